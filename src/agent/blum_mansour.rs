@@ -1,0 +1,82 @@
+//! Blum and Mansour's reduction: one Hedge learner for each action, joined by their stationary distribution.
+
+use std::sync::Arc;
+
+use super::{Agent, Build, Seat};
+use crate::base::error::{Result, ensure};
+use crate::base::numeric;
+use crate::base::random::Random;
+use crate::base::spec::{Entry, Spec};
+use crate::game::SeatView;
+
+/// A round costs the cube of this.
+const MAX_ACTIONS: usize = 512;
+
+pub(super) const ENTRY: Entry<Build> = Entry {
+    name: "blum-mansour",
+    about: "One Hedge learner for each action; plays a draw from their stationary distribution",
+    guarantee: "swap regret falls as T^(-1/2) against any opponent",
+    citation: "Blum and Mansour (2007), From External to Internal Regret; Chen and Peng (2020) for the optimistic form",
+    options: &[
+        ("optimistic", "false", "true counts the last round twice, as a guess at the next"),
+        ("rate", "1", "multiplies the learning rate sqrt(8 ln n / rounds of that learner)"),
+    ],
+    build,
+};
+
+struct BlumMansour {
+    view: Arc<SeatView>,
+    random: Random,
+    optimistic: bool,
+    rate: f64,
+    /// By learner, then action: minus the losses that the learner was charged.
+    scores: Vec<f64>,
+    /// The probability that each learner has been given so far.
+    rounds: Vec<f64>,
+    last_outcome: Option<usize>,
+    chain: Vec<f64>,
+    mix: Vec<f64>,
+}
+
+fn build(spec: &Spec, seat: &Seat) -> Result<Box<dyn Agent>> {
+    let view = seat.view();
+    let size = view.actions;
+    ensure!(size <= MAX_ACTIONS, Limit, "blum-mansour plays at most {MAX_ACTIONS} actions, not {size}");
+    Ok(Box::new(BlumMansour {
+        view,
+        random: seat.random(),
+        optimistic: spec.choice("optimistic", &[("false", false), ("true", true)])?,
+        rate: spec.number("rate", 1e-6..=1e6)? * super::hedge::unit_rate(size),
+        scores: vec![0.0; size * size],
+        rounds: vec![1.0; size],
+        last_outcome: None,
+        chain: vec![0.0; size * size],
+        mix: vec![0.0; size],
+    }))
+}
+
+impl Agent for BlumMansour {
+    fn act(&mut self) -> Result<usize> {
+        self.chain.copy_from_slice(&self.scores);
+        for (learner, row) in self.chain.chunks_exact_mut(self.view.actions).enumerate() {
+            if let Some(outcome) = self.last_outcome.filter(|_| self.optimistic) {
+                numeric::add_scaled(row, -self.mix[learner], self.view.losses(outcome));
+            }
+            numeric::softmax(row, self.rate / self.rounds[learner].sqrt());
+        }
+        numeric::stationary(&mut self.chain, &mut self.mix);
+        Ok(self.random.pick(&self.mix))
+    }
+
+    fn observe(&mut self, _actions: &[usize], outcome: usize) {
+        for (row, &share) in self.scores.chunks_exact_mut(self.view.actions).zip(&self.mix) {
+            numeric::add_scaled(row, -share, self.view.losses(outcome));
+        }
+        numeric::add_scaled(&mut self.rounds, 1.0, &self.mix);
+        self.last_outcome = Some(outcome);
+    }
+
+    fn bytes(&self) -> usize {
+        2 * size_of_val(&self.scores[..])
+    }
+}

@@ -1,0 +1,73 @@
+//! Exponential weights on each action's total payoff. Hedge and smooth fictitious play differ only in the rate.
+
+use std::sync::Arc;
+
+use super::{Agent, Build, Seat};
+use crate::base::error::Result;
+use crate::base::numeric;
+use crate::base::random::Random;
+use crate::base::spec::Entry;
+use crate::game::SeatView;
+
+pub(super) const HEDGE: Entry<Build> = Entry {
+    name: "hedge",
+    about: "Exponential weights on total payoffs",
+    guarantee: "external regret falls as T^(-1/2), so play approaches the coarse correlated equilibria",
+    citation: "Freund and Schapire (1997), A Decision-Theoretic Generalization of On-Line Learning",
+    options: &[("rate", "1", "multiplies the learning rate sqrt(8 ln n / t)")],
+    build: |spec, seat| {
+        let rate = spec.number("rate", 1e-6..=1e6)? * unit_rate(seat.view().actions);
+        Ok(weights(seat, move |round| rate / round.sqrt()))
+    },
+};
+
+pub(super) const SMOOTH_FICTITIOUS: Entry<Build> = Entry {
+    name: "smooth-fictitious",
+    about: "A logit response to the opponents' frequencies",
+    guarantee: "external regret at most temperature x ln n of the range in the limit",
+    citation: "Fudenberg and Levine (1995), Consistency and Cautious Fictitious Play",
+    options: &[("temperature", "0.05", "as a share of the payoff range")],
+    build: |spec, seat| {
+        let temperature = spec.number("temperature", 1e-9..=1e6)?;
+        Ok(weights(seat, move |round| 1.0 / (temperature * (round - 1.0).max(1.0))))
+    },
+};
+
+/// Hedge's learning rate in round 1.
+pub(super) fn unit_rate(actions: usize) -> f64 {
+    (8.0 * libm::log(actions as f64)).sqrt()
+}
+
+struct Weights<F> {
+    view: Arc<SeatView>,
+    random: Random,
+    rate_in_round: F,
+    round: f64,
+    scores: Vec<f64>,
+    mix: Vec<f64>,
+}
+
+fn weights(seat: &Seat, rate_in_round: impl Fn(f64) -> f64 + Send + 'static) -> Box<dyn Agent> {
+    let zeros = vec![0.0; seat.view().actions];
+    Box::new(Weights {
+        view: seat.view(),
+        random: seat.random(),
+        rate_in_round,
+        round: 1.0,
+        scores: zeros.clone(),
+        mix: zeros,
+    })
+}
+
+impl<F: Fn(f64) -> f64 + Send> Agent for Weights<F> {
+    fn act(&mut self) -> Result<usize> {
+        self.mix.copy_from_slice(&self.scores);
+        numeric::softmax(&mut self.mix, (self.rate_in_round)(self.round));
+        Ok(self.random.pick(&self.mix))
+    }
+
+    fn observe(&mut self, _actions: &[usize], outcome: usize) {
+        numeric::add_scaled(&mut self.scores, -1.0, self.view.losses(outcome));
+        self.round += 1.0;
+    }
+}

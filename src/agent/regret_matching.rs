@@ -1,0 +1,70 @@
+//! Hart and Mas-Colell's regret matching: leave the last action with a chance proportional to the regret of it.
+
+use std::sync::Arc;
+
+use super::{Agent, Build, Seat};
+use crate::base::error::{Result, ensure};
+use crate::base::random::Random;
+use crate::base::spec::{Entry, Spec};
+use crate::game::SeatView;
+
+const MAX_ACTIONS: usize = 2048;
+
+pub(super) const ENTRY: Entry<Build> = Entry {
+    name: "regret-matching",
+    about: "Switches from its last action in proportion to its regret for not having switched",
+    guarantee: "play approaches the correlated equilibria when every player uses it",
+    citation: "Hart and Mas-Colell (2000), A Simple Adaptive Procedure Leading to Correlated Equilibrium",
+    options: &[("inertia", "1.1", "their mu, as a multiple of the payoff range times the other actions")],
+    build,
+};
+
+struct RegretMatching {
+    view: Arc<SeatView>,
+    seat: usize,
+    random: Random,
+    mu: f64,
+    /// By action played, then the action that might have been.
+    regrets: Vec<f64>,
+    last: usize,
+    rounds: f64,
+}
+
+fn build(spec: &Spec, seat: &Seat) -> Result<Box<dyn Agent>> {
+    let (view, mut random) = (seat.view(), seat.random());
+    let size = view.actions;
+    ensure!(size <= MAX_ACTIONS, Limit, "regret-matching plays at most {MAX_ACTIONS} actions, not {size}");
+    let (mu, last) = (spec.number("inertia", 1.0..=1e6)? * (size - 1) as f64, random.below(size));
+    Ok(Box::new(RegretMatching {
+        view,
+        seat: seat.index,
+        random,
+        mu,
+        regrets: vec![0.0; size * size],
+        last,
+        rounds: 0.0,
+    }))
+}
+
+impl Agent for RegretMatching {
+    fn act(&mut self) -> Result<usize> {
+        let mut left = self.random.unit() * self.mu * self.rounds;
+        let switch = self.regrets[self.last * self.view.actions..][..self.view.actions].iter().position(|regret| {
+            left -= regret.max(0.0);
+            left < 0.0
+        });
+        Ok(switch.unwrap_or(self.last))
+    }
+
+    fn observe(&mut self, actions: &[usize], outcome: usize) {
+        self.last = actions[self.seat];
+        self.rounds += 1.0;
+        let losses = self.view.losses(outcome);
+        let regrets = self.regrets[self.last * losses.len()..].iter_mut();
+        regrets.zip(losses).for_each(|(regret, loss)| *regret += losses[self.last] - loss);
+    }
+
+    fn bytes(&self) -> usize {
+        size_of_val(&self.regrets[..])
+    }
+}

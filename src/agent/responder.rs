@@ -1,0 +1,75 @@
+//! A forecaster of the opponents' joint action, and the best response to it.
+
+use std::sync::Arc;
+
+use super::{Agent, Seat};
+use crate::base::error::Result;
+use crate::forecast::{Forecaster, Regions, registry};
+use crate::game::SeatView;
+
+pub(crate) struct Responder {
+    forecaster: Forecaster,
+    view: Arc<SeatView>,
+    expected: Vec<f64>,
+}
+
+fn best_responses(seat: &Seat) -> Regions {
+    let (view, same_view) = (seat.view(), seat.view());
+    let mut expected = vec![0.0; view.actions];
+    Regions {
+        count: view.actions,
+        of: Box::new(move |forecast| view.best_response(forecast, &mut expected)),
+        directions: Box::new(move || payoff_directions(&same_view)),
+    }
+}
+
+/// For each action, its advantage over the average action against each outcome. With no more outcomes than actions
+/// these span everything, and there is nothing to single out.
+fn payoff_directions(view: &SeatView) -> Vec<f64> {
+    if view.outcomes <= view.actions {
+        return Vec::new();
+    }
+    let mut directions = vec![0.0; view.actions * view.outcomes];
+    for outcome in 0..view.outcomes {
+        let mean = view.losses(outcome).iter().sum::<f64>() / view.actions as f64;
+        for (action, loss) in view.losses(outcome).iter().enumerate() {
+            // Rounding, at no simple fraction, removes the last-bit changes that rescaled payoffs would bring.
+            directions[action * view.outcomes + outcome] = ((mean - loss) * 1024.0 + std::f64::consts::LN_2).floor();
+        }
+    }
+    // A forecast's error sums to 0, so a constant added to a direction would count in its length and do nothing.
+    for direction in directions.chunks_exact_mut(view.outcomes) {
+        let mean = direction.iter().sum::<f64>() / view.outcomes as f64;
+        direction.iter_mut().for_each(|entry| *entry -= mean);
+    }
+    directions
+}
+
+impl Responder {
+    pub fn new(forecaster: &str, seat: &Seat) -> Result<Self> {
+        let forecaster = registry::build(forecaster, seat.view().outcomes, best_responses(seat), seat.random())?;
+        Ok(Self { forecaster, view: seat.view(), expected: vec![0.0; seat.view().actions] })
+    }
+
+    pub fn guarantee(&self) -> &'static str {
+        self.forecaster.guarantee()
+    }
+}
+
+impl Agent for Responder {
+    fn act(&mut self) -> Result<usize> {
+        self.forecaster.forecast()?;
+        Ok(self
+            .forecaster
+            .region()
+            .unwrap_or_else(|| self.view.best_response(self.forecaster.latest(), &mut self.expected)))
+    }
+
+    fn observe(&mut self, _actions: &[usize], outcome: usize) {
+        self.forecaster.record(outcome);
+    }
+
+    fn forecaster(&self) -> Option<&Forecaster> {
+        Some(&self.forecaster)
+    }
+}

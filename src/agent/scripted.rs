@@ -1,0 +1,110 @@
+//! Agents that follow a script and learn nothing.
+
+use super::{Agent, Build, Seat};
+use crate::base::error::{Result, ensure};
+use crate::base::random::Random;
+use crate::base::spec::{Entry, Spec};
+
+pub(super) const UNIFORM: Entry<Build> = Entry {
+    name: "uniform",
+    about: "Every action with the same chance",
+    guarantee: "none",
+    citation: "",
+    options: &[],
+    build: |_, seat| Ok(Box::new(Mixed(vec![1.0 / seat.view().actions as f64; seat.view().actions], seat.random()))),
+};
+
+pub(super) const FIXED: Entry<Build> = Entry {
+    name: "fixed",
+    about: "One action, or one mix, for ever",
+    guarantee: "none",
+    citation: "",
+    options: &[
+        ("action", "0", "the action's number from 0, or else its label"),
+        ("mix", "", "probabilities, as in 0.3,0.7"),
+    ],
+    build: |spec, seat| {
+        ensure!(!(spec.has("mix") && spec.has("action")), Invalid, "fixed: give action or mix, not both");
+        if spec.has("mix") {
+            return Ok(Box::new(Mixed(spec.distribution("mix", seat.view().actions)?, seat.random())));
+        }
+        Ok(reactive(action(spec, "action", seat)?, |next, _| next))
+    },
+};
+
+pub(super) const TIT_FOR_TAT: Entry<Build> = Entry {
+    name: "tit-for-tat",
+    about: "Copies the opponent's last action; for two players with as many actions each",
+    guarantee: "none",
+    citation: "Axelrod (1980), Effective Choice in the Prisoner's Dilemma",
+    options: &[("first", "0", "the opening action")],
+    build: |spec, seat| {
+        let shape = seat.game.shape();
+        ensure!(
+            matches!(shape, [a, b] if a == b),
+            Invalid,
+            "tit-for-tat needs two players with as many actions each, not a game of shape {shape:?}"
+        );
+        let other = 1 - seat.index;
+        Ok(reactive(action(spec, "first", seat)?, move |_, actions| actions[other]))
+    },
+};
+
+pub(super) const GRIM: Entry<Build> = Entry {
+    name: "grim",
+    about: "Cooperates until any opponent does not, then punishes for ever; for players with as many actions each",
+    guarantee: "none",
+    citation: "Friedman (1971), A Non-cooperative Equilibrium for Supergames",
+    options: &[("cooperate", "0", "the action it plays and expects"), ("punish", "1", "the action it turns to")],
+    build: |spec, seat| {
+        let (shape, own) = (seat.game.shape(), seat.index);
+        ensure!(
+            shape.iter().all(|&count| count == shape[0] && count > 1),
+            Invalid,
+            "grim needs players with as many actions each, two or more, not a game of shape {shape:?}"
+        );
+        let (cooperate, punish) = (action(spec, "cooperate", seat)?, action(spec, "punish", seat)?);
+        let betrayed = move |actions: &[usize]| {
+            actions.iter().enumerate().any(|(other, &action)| other != own && action != cooperate)
+        };
+        Ok(reactive(cooperate, move |next, actions| if betrayed(actions) { punish } else { next }))
+    },
+};
+
+fn action(spec: &Spec, key: &str, seat: &Seat) -> Result<usize> {
+    let (labels, text) = (&seat.game.actions()[seat.index], spec.text(key));
+    let found = text.parse().ok().or_else(|| labels.iter().position(|label| label.eq_ignore_ascii_case(text)));
+    found
+        .filter(|&action| action < labels.len())
+        .ok_or_else(|| spec.refuse(key, format_args!("an action's label or a number from 0 to {}", labels.len() - 1)))
+}
+
+struct Mixed(Vec<f64>, Random);
+
+impl Agent for Mixed {
+    fn act(&mut self) -> Result<usize> {
+        Ok(self.1.pick(&self.0))
+    }
+
+    fn observe(&mut self, _actions: &[usize], _outcome: usize) {}
+}
+
+struct Reactive<F> {
+    next: usize,
+    rule: F,
+}
+
+/// Opens with `next`. `rule` turns its last choice and the last profile into its next choice.
+fn reactive(next: usize, rule: impl Fn(usize, &[usize]) -> usize + Send + 'static) -> Box<dyn Agent> {
+    Box::new(Reactive { next, rule })
+}
+
+impl<F: Fn(usize, &[usize]) -> usize + Send> Agent for Reactive<F> {
+    fn act(&mut self) -> Result<usize> {
+        Ok(self.next)
+    }
+
+    fn observe(&mut self, actions: &[usize], _outcome: usize) {
+        self.next = (self.rule)(self.next, actions);
+    }
+}

@@ -1,0 +1,89 @@
+//! The crate's one error type.
+
+use std::fmt::Display;
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What kind of thing went wrong. Each kind has its own gRPC status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The input is wrong, whatever the state of things.
+    Invalid,
+    /// No match, tournament or entrant has that name.
+    NotFound,
+    /// The request is well formed but comes at the wrong time, as a move out of turn does.
+    WrongState,
+    /// A secret does not fit.
+    Denied,
+    /// The server's token is missing or wrong.
+    Unauthenticated,
+    /// A stated limit was reached.
+    Limit,
+    /// A numerical method failed.
+    Solver,
+    /// A file or the database could not be read or written.
+    Io,
+    /// The server cannot be reached or is shutting down.
+    Unavailable,
+}
+
+/// A failure, with a message that names its cause.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    kind: ErrorKind,
+    message: Box<str>,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
+        Self { kind, message: message.to_string().into() }
+    }
+
+    /// What kind of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The same error, said to have happened in `place`.
+    pub(crate) fn within(self, place: impl Display) -> Self {
+        Self::new(self.kind, format!("{place}: {}", self.message))
+    }
+}
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        Self::new(ErrorKind::Io, error)
+    }
+}
+
+impl From<serde_json::Error> for Error {
+    fn from(error: serde_json::Error) -> Self {
+        Self::new(if error.is_io() { ErrorKind::Io } else { ErrorKind::Invalid }, error)
+    }
+}
+
+impl From<csv::Error> for Error {
+    fn from(error: csv::Error) -> Self {
+        Self::new(ErrorKind::Io, error)
+    }
+}
+
+/// `error!(Kind, "format", ...)` makes an [`Error`].
+macro_rules! error {
+    ($kind:ident, $($text:tt)+) => { $crate::Error::new($crate::ErrorKind::$kind, format_args!($($text)+)) };
+}
+
+/// `ensure!(condition, Kind, "format", ...)` returns an error unless the condition holds.
+macro_rules! ensure {
+    ($holds:expr, $kind:ident, $($text:tt)+) => {
+        match $holds {
+            true => (),
+            false => return Err($crate::base::error::error!($kind, $($text)+)),
+        }
+    };
+}
+
+pub(crate) use {ensure, error};

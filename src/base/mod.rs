@@ -1,0 +1,8 @@
+//! What every other module stands on: errors, specs, random streams, numerics and text input.
+
+pub(crate) mod error;
+pub(crate) mod numeric;
+pub(crate) mod random;
+pub(crate) mod sheet;
+pub(crate) mod spec;
+pub(crate) mod text;

@@ -1,0 +1,150 @@
+//! Small numerical kernels.
+//!
+//! A reduction keeps a fixed number of partial results and joins them in a fixed order. That lets the compiler
+//! vectorise it, and gives the same bits at every vector width. `libm` stands in for the system's `exp` and `ln`
+//! for the same reason.
+
+const LANES: usize = 4;
+
+#[inline]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    let mut lanes = [0.0; LANES];
+    for (x, y) in a.iter().zip(b) {
+        for lane in 0..LANES {
+            lanes[lane] += x[lane] * y[lane];
+        }
+    }
+    let joined = (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
+    a_rest.iter().zip(b_rest).fold(joined, |sum, (x, y)| sum + x * y)
+}
+
+/// `into += scale * from`.
+#[inline]
+pub(crate) fn add_scaled(into: &mut [f64], scale: f64, from: &[f64]) {
+    for (x, y) in into.iter_mut().zip(from) {
+        *x += scale * y;
+    }
+}
+
+#[inline]
+fn extreme(values: &[f64], start: f64, better: impl Fn(f64, f64) -> f64) -> f64 {
+    let (chunks, rest) = values.as_chunks::<LANES>();
+    let mut lanes = [start; LANES];
+    for chunk in chunks {
+        for lane in 0..LANES {
+            lanes[lane] = better(lanes[lane], chunk[lane]);
+        }
+    }
+    let joined = better(better(lanes[0], lanes[2]), better(lanes[1], lanes[3]));
+    rest.iter().fold(joined, |best, &x| better(best, x))
+}
+
+#[inline]
+pub(crate) fn max(values: &[f64]) -> f64 {
+    extreme(values, f64::NEG_INFINITY, |a, b| if a > b { a } else { b })
+}
+
+#[inline]
+pub(crate) fn min(values: &[f64]) -> f64 {
+    extreme(values, f64::INFINITY, |a, b| if a < b { a } else { b })
+}
+
+/// The first index of the largest value.
+pub(crate) fn argmax(values: &[f64]) -> usize {
+    let top = max(values);
+    values.iter().position(|&x| x == top).unwrap_or(0)
+}
+
+/// The first index of the smallest value.
+pub(crate) fn argmin(values: &[f64]) -> usize {
+    let bottom = min(values);
+    values.iter().position(|&x| x == bottom).unwrap_or(0)
+}
+
+pub(crate) fn l1_distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(x, y)| (x - y).abs()).sum()
+}
+
+/// Scales non-negative weights to sum to 1.
+#[inline]
+pub(crate) fn normalise(weights: &mut [f64]) {
+    let total: f64 = weights.iter().sum();
+    weights.iter_mut().for_each(|weight| *weight /= total);
+}
+
+/// Replaces scores by probabilities proportional to `exp(rate * score)`, none of them 0.
+pub(crate) fn softmax(scores: &mut [f64], rate: f64) {
+    let top = max(scores);
+    scores.iter_mut().for_each(|score| *score = libm::exp((rate * (*score - top)).max(-100.0)));
+    normalise(scores);
+}
+
+/// The stationary distribution of an irreducible chain, by Grassmann, Taksar and Heyman's elimination, which never
+/// subtracts. `rates` is square and row-major; its diagonal is ignored and the rest is overwritten.
+pub(crate) fn stationary(rates: &mut [f64], out: &mut [f64]) {
+    let size = out.len();
+    for last in (1..size).rev() {
+        let (earlier, row) = rates.split_at_mut(last * size);
+        let leaving: f64 = row[..last].iter().sum();
+        for other in earlier.chunks_exact_mut(size) {
+            other[last] /= leaving;
+            let through = other[last];
+            add_scaled(&mut other[..last], through, &row[..last]);
+        }
+    }
+    out[0] = 1.0;
+    for state in 1..size {
+        out[state] = (0..state).map(|from| out[from] * rates[from * size + state]).sum();
+        normalise(&mut out[..=state]);
+    }
+}
+
+/// The least-squares slope of `ln y` on `ln x`, over the points with `y > 0`. Needs three of them.
+pub(crate) fn log_slope(points: impl Iterator<Item = (f64, f64)>) -> Option<f64> {
+    let logs: Vec<_> = points.filter(|point| point.1 > 0.0).map(|(x, y)| (libm::log(x), libm::log(y))).collect();
+    let centre = logs.iter().map(|point| point.0).sum::<f64>() / logs.len() as f64;
+    let spread: f64 = logs.iter().map(|(x, _)| (x - centre) * (x - centre)).sum();
+    (logs.len() >= 3 && spread > 0.0).then(|| logs.iter().map(|(x, y)| (x - centre) * y).sum::<f64>() / spread)
+}
+
+/// The `share` quantile of sorted, non-empty values, interpolated as numpy does.
+pub(crate) fn quantile(sorted: &[f64], share: f64) -> f64 {
+    let place = share * (sorted.len() - 1) as f64;
+    let (low, high) = (sorted[place.floor() as usize], sorted[place.ceil() as usize]);
+    low + (high - low) * place.fract()
+}
+
+/// The first checkpoint after `round`. There are ten a decade: 1, 2, 3, 4, 5, 6, 7, 10, 13, 16, 20, 25, 32, ...
+pub(crate) fn next_checkpoint(round: u64) -> u64 {
+    let decade = 10u64.pow(round.max(1).ilog10());
+    [10, 13, 16, 20, 25, 32, 40, 50, 63, 79]
+        .iter()
+        .map(|step| step * decade / 10)
+        .find(|&at| at > round)
+        .unwrap_or(10 * decade)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stationary_distribution_of_a_cycle_is_inverse_to_its_rates() {
+        let mut out = [0.0; 3];
+        stationary(&mut [0.0, 1.0, 0.0, 0.0, 0.0, 2.0, 4.0, 0.0, 0.0], &mut out);
+        assert!(l1_distance(&out, &[4.0 / 7.0, 2.0 / 7.0, 1.0 / 7.0]) < 1e-15);
+    }
+
+    #[test]
+    fn slope_of_a_power_law_is_its_exponent() {
+        let slope = log_slope([1.0, 4.0, 16.0, 64.0].into_iter().map(|x: f64| (x, 3.0 / x.sqrt())));
+        assert!((slope.unwrap() + 0.5).abs() < 1e-12);
+    }
+
+    #[test]
+    fn checkpoints_are_log_spaced() {
+        let rounds: Vec<_> = std::iter::successors(Some(0), |&round| Some(next_checkpoint(round))).take(20).collect();
+        assert_eq!(rounds, [0, 1, 2, 3, 4, 5, 6, 7, 10, 13, 16, 20, 25, 32, 40, 50, 63, 79, 100, 130]);
+    }
+}

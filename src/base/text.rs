@@ -1,0 +1,155 @@
+//! The one place where users' bytes become text and their text becomes numbers.
+
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+
+use super::error::{Error, Result, ensure, error};
+
+const MAX_FILE_BYTES: u64 = 1 << 30;
+const MAX_NUMBER_LENGTH: usize = 4096;
+
+pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {
+    let read = || {
+        let file = std::fs::File::open(path)?;
+        let mut bytes = Vec::new();
+        let declared = file.metadata()?.len();
+        if declared <= MAX_FILE_BYTES {
+            file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+        }
+        ensure!(declared.max(bytes.len() as u64) <= MAX_FILE_BYTES, Limit, "the file is over the limit of 1 GiB");
+        Ok(bytes)
+    };
+    read().map_err(|error: Error| error.within(path.display()))
+}
+
+/// The extension of a file name, in lower case.
+pub(crate) fn extension(name: impl AsRef<Path>) -> String {
+    name.as_ref().extension().map(|end| end.to_string_lossy().to_lowercase()).unwrap_or_default()
+}
+
+/// Decodes a file and ends its lines with `\n`. A guess at a legacy code page is added to `notices`.
+pub(crate) fn decode(bytes: &[u8], encoding: Option<&str>, notices: &mut Vec<String>) -> Result<String> {
+    ensure!(!bytes.starts_with(b"PK\x03\x04"), Invalid, "this is a zip archive or a workbook; save it as CSV");
+    let named = encoding.map(|label| {
+        Encoding::for_label(label.as_bytes()).ok_or_else(|| error!(Invalid, "unknown encoding {}", quoted(label)))
+    });
+    let zeros = |start: usize| bytes.iter().take(512).skip(start).step_by(2).filter(|&&byte| byte == 0).count();
+    let many = bytes.len().min(512) / 4;
+    let encoding = match (Encoding::for_bom(bytes), named.transpose()?) {
+        (Some((encoding, _)), _) | (None, Some(encoding)) => encoding,
+        _ if zeros(1) > many => UTF_16LE,
+        _ if zeros(0) > many => UTF_16BE,
+        _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
+        _ => {
+            notices
+                .push("the file is not UTF-8 and was read as Windows-1252; if names look wrong, use --encoding".into());
+            WINDOWS_1252
+        }
+    };
+    let (text, _, broken) = encoding.decode(bytes);
+    if let Some(offset) = text.find(|c| c == '\0' || (broken && c == char::REPLACEMENT_CHARACTER)) {
+        return Err(error!(Invalid, "this is not {} text", encoding.name()).within(place(&text, offset)));
+    }
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() })
+}
+
+/// "line L, column C" for a byte offset.
+pub(crate) fn place(text: &str, offset: usize) -> String {
+    let before = text.get(..offset).unwrap_or(text);
+    let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
+    format!("line {}, column {column}", before.matches('\n').count() + 1)
+}
+
+/// Says that `error` happened at `part`, which is a slice of `text`.
+pub(crate) fn at(text: &str, part: &str, error: Error) -> Error {
+    error.within(place(text, (part.as_ptr() as usize).saturating_sub(text.as_ptr() as usize)))
+}
+
+/// Users' text as it appears in a message: short, and with nothing a terminal would obey.
+pub(crate) fn quoted(text: &str) -> String {
+    let short: String = text.chars().take(60).collect();
+    format!("`{}{}`", printable(&short), if short.len() < text.len() { "..." } else { "" })
+}
+
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// A finite decimal or fraction. Any dash may stand for the minus sign.
+pub(crate) fn number(token: &str) -> Result<f64> {
+    let token = token.trim();
+    ensure!(token.len() <= MAX_NUMBER_LENGTH, Invalid, "a number has at most {MAX_NUMBER_LENGTH} characters");
+    let value = token.parse().ok().or_else(|| {
+        let plain = token.replace(['\u{2212}', '\u{2010}', '\u{2011}', '\u{2012}', '\u{2013}', '\u{2014}'], "-");
+        match plain.split_once(['/', '\u{2044}']) {
+            Some((top, bottom)) => fraction(top, bottom),
+            None => plain.parse().ok(),
+        }
+    });
+    match value {
+        Some(value) if f64::is_finite(value) => Ok(value),
+        Some(_) if token.contains('/') => {
+            Err(error!(Invalid, "{} has a zero denominator or is too large", quoted(token)))
+        }
+        Some(_) => Err(error!(Invalid, "{} is not a finite number", quoted(token))),
+        None => Err(error!(Invalid, "{} is not a number", quoted(token))),
+    }
+}
+
+/// The nearest float to the exact quotient, however long its terms.
+fn fraction(top: &str, bottom: &str) -> Option<f64> {
+    let digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    if !digits(top.strip_prefix(['-', '+']).unwrap_or(top)) || !digits(bottom) {
+        return None;
+    }
+    if top.len().max(bottom.len()) <= 15 || bottom.bytes().all(|byte| byte == b'0') {
+        return Some(top.parse::<f64>().ok()? / bottom.parse::<f64>().ok()?);
+    }
+    BigRational::new_raw(top.parse().ok()?, bottom.parse().ok()?).to_f64()
+}
+
+/// A whole number: `1000000`, `1_000_000` or `1e6`.
+pub(crate) fn whole(token: &str) -> Result<u64> {
+    let plain = token.trim().replace('_', "");
+    let float = || plain.parse().ok().filter(|x: &f64| (0.0..=9e15).contains(x) && x.fract() == 0.0);
+    let value = plain.parse().ok().or_else(|| float().map(|x| x as u64));
+    value.ok_or_else(|| error!(Invalid, "{} is not a whole number", quoted(token)))
+}
+
+/// The shortest text that reads back as exactly `value`.
+pub(crate) fn exact(value: f64) -> String {
+    if value == 0.0 || (1e-5..1e16).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+}
+
+/// Text as a spreadsheet cell: what would run as a formula gets a leading apostrophe.
+pub(crate) fn inert(text: &str) -> String {
+    let formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    if formula { format!("'{text}") } else { text.into() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_read_as_people_write_them() {
+        let long = format!("{0}0/{0}", "7".repeat(400));
+        let cases = [("5.", 5.0), ("-.5", -0.5), ("8e+1", 80.0), ("\u{2212}3/4", -0.75), ("+1", 1.0), (&long, 10.0)];
+        for (token, value) in cases {
+            assert_eq!(number(token).unwrap(), value, "{token}");
+        }
+        for token in ["-", "1-2", "nan", "inf", "1/0", "0/0", "1/-3", "1.5/2", "1e999", "", "0x10"] {
+            assert!(number(token).is_err(), "{token}");
+        }
+    }
+
+    #[test]
+    fn formulas_are_made_inert() {
+        assert_eq!([inert("=1+1"), inert(" @x"), inert("a=b")], ["'=1+1", "' @x", "a=b"]);
+    }
+}

@@ -1,0 +1,311 @@
+//! A match as a synchronous state machine: actions in, rounds out.
+//!
+//! ```
+//! use equicast::engine::{Config, Match};
+//! use equicast::game::Game;
+//!
+//! let mut config = Config::new(Game::builtin("shapley")?, ["remote", "calibrated"], 20_000);
+//! config.seed = 1;
+//! let mut play = Match::new(config)?;
+//! while !play.is_over() {
+//!     let action = play.offer(0)?.best_response.unwrap();
+//!     play.submit(0, action, None)?;
+//!     play.step()?;
+//! }
+//! assert!(play.summary().ce_gap < 0.05);
+//! # Ok::<(), equicast::Error>(())
+//! ```
+
+pub(crate) mod analysis;
+mod player;
+mod round;
+mod summary;
+
+use std::sync::Arc;
+
+pub(crate) use player::{REMOTE, is_remote};
+pub use round::Round;
+pub(crate) use round::SeatRecord;
+pub use summary::{Checkpoint, PlayerResult, SeatStats, Summary, Welfare};
+
+use crate::agent::{self, Seat};
+use crate::base::error::{Result, ensure, error};
+use crate::base::numeric::next_checkpoint;
+use crate::base::spec::check_distribution;
+use crate::equilibrium::{Gaps, check_tolerance, regrets};
+use crate::game::Game;
+use player::Player;
+
+pub(crate) const DEFAULT_TOLERANCE: f64 = 0.02;
+pub(crate) const MAX_ROUNDS: u64 = 1_000_000_000_000;
+/// Checkpoints of larger games leave out the joint play, which only the summary then has.
+const MAX_CHECKPOINT_PROFILES: usize = 1024;
+
+/// What a match is to be.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Config {
+    /// The game that is repeated.
+    pub game: Arc<Game>,
+    /// An agent for each seat, or one for all. `remote` marks a seat whose actions the caller submits.
+    pub seats: Vec<String>,
+    /// How many rounds to play.
+    pub rounds: u64,
+    /// The same seed gives the same match.
+    pub seed: u64,
+    /// The share of the payoff range that the verdict holds the gap to.
+    pub tolerance: f64,
+}
+
+impl Config {
+    /// A match with seed 0 and a tolerance of 0.02.
+    pub fn new(game: impl Into<Arc<Game>>, seats: impl IntoIterator<Item: Into<String>>, rounds: u64) -> Self {
+        let seats = seats.into_iter().map(Into::into).collect();
+        Self { game: game.into(), seats, rounds, seed: 0, tolerance: DEFAULT_TOLERANCE }
+    }
+}
+
+/// What a remote seat is told before it moves. No other seat may learn it until the round has resolved.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Offer<'a> {
+    /// The forecast of the opponents' joint action; `None` for `remote:forecaster=none`.
+    pub forecast: Option<&'a [f64]>,
+    /// The best response to it.
+    pub best_response: Option<usize>,
+}
+
+/// A match in progress.
+pub struct Match {
+    config: Config,
+    players: Vec<Player>,
+    /// Each seat's action: this round's once it has moved, else the last round's.
+    actions: Vec<usize>,
+    /// Whether the agents have chosen for the round in play.
+    chosen: bool,
+    /// Counts, which floats hold exactly.
+    joint: Vec<f64>,
+    round: u64,
+    due: u64,
+    checkpoints: Vec<Checkpoint>,
+}
+
+impl Match {
+    /// Seats the players.
+    pub fn new(mut config: Config) -> Result<Self> {
+        let seats = config.game.seats();
+        ensure!(
+            (1..=MAX_ROUNDS).contains(&config.rounds),
+            Invalid,
+            "rounds must be from 1 to {MAX_ROUNDS}, not {}",
+            config.rounds
+        );
+        check_tolerance(config.tolerance)?;
+        if config.seats.len() <= 1 {
+            config.seats = vec![config.seats.pop().unwrap_or(agent::DEFAULT.into()); seats];
+        }
+        ensure!(
+            config.seats.len() == seats,
+            Invalid,
+            "the game has {seats} seats but {} agents were named; name one for all, or one for each",
+            config.seats.len()
+        );
+        let seat = |(index, text): (usize, &String)| {
+            Player::new(text, &Seat { game: &config.game, index, seed: config.seed })
+                .map_err(|error| error.within(format_args!("seat {index}")))
+        };
+        let players = config.seats.iter().enumerate().map(seat).collect::<Result<_>>()?;
+        let joint = vec![0.0; config.game.profiles()];
+        Ok(Self {
+            config,
+            players,
+            actions: vec![0; seats],
+            chosen: false,
+            joint,
+            round: 0,
+            due: 1,
+            checkpoints: Vec::new(),
+        })
+    }
+
+    /// The match's settings, with one agent named for each seat.
+    pub fn config(&self) -> &Config {
+        &self.config
+    }
+
+    /// The number of rounds played.
+    pub fn rounds(&self) -> u64 {
+        self.round
+    }
+
+    /// Whether every round has been played.
+    pub fn is_over(&self) -> bool {
+        self.round == self.config.rounds
+    }
+
+    /// Has every agent choose for the round in play, unless they have.
+    #[inline]
+    pub(crate) fn prepare(&mut self) -> Result<()> {
+        if !self.chosen {
+            ensure!(!self.is_over(), WrongState, "the match is over");
+            for (seat, player) in self.players.iter_mut().enumerate() {
+                player.choose().map_err(|error| error.within(format_args!("seat {seat}")))?;
+            }
+            self.chosen = true;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn check_remote(&self, seat: usize) -> Result<()> {
+        let player = self
+            .players
+            .get(seat)
+            .ok_or_else(|| error!(Invalid, "there is no seat {seat}; they run from 0 to {}", self.players.len() - 1))?;
+        ensure!(player.remote, Invalid, "seat {seat} is hosted, not remote");
+        Ok(())
+    }
+
+    /// What the remote `seat` is told this round.
+    pub fn offer(&mut self, seat: usize) -> Result<Offer<'_>> {
+        self.check_remote(seat)?;
+        self.prepare()?;
+        let player = &self.players[seat];
+        Ok(Offer { forecast: player.forecast(), best_response: player.forecast().map(|_| player.choice) })
+    }
+
+    /// Gives the remote `seat`'s action for this round, and its own forecast if it wants that scored. An error
+    /// changes nothing.
+    pub fn submit(&mut self, seat: usize, action: usize, forecast: Option<&[f64]>) -> Result<()> {
+        self.check_remote(seat)?;
+        self.prepare()?;
+        let view = self.config.game.view(seat);
+        ensure!(
+            action < view.actions,
+            Invalid,
+            "seat {seat} has no action {action}; its actions run from 0 to {}",
+            view.actions - 1
+        );
+        forecast
+            .map_or(Ok(()), |forecast| check_distribution(forecast, view.outcomes))
+            .map_err(|error| error.within("the forecast"))?;
+        ensure!(self.awaits(seat), WrongState, "seat {seat} has already moved in round {}", self.round + 1);
+        self.players[seat].submit(action, forecast, false);
+        Ok(())
+    }
+
+    /// Moves for a remote seat that did not. Only for a seat that is awaited, in a round that is prepared.
+    pub(crate) fn substitute(&mut self, seat: usize, action: usize) {
+        self.players[seat].submit(action, None, true);
+    }
+
+    /// Whether the round in play still lacks this seat's action.
+    pub(crate) fn awaits(&self, seat: usize) -> bool {
+        self.players[seat].remote && !self.players[seat].moved
+    }
+
+    /// The action that the remote `seat` has submitted this round.
+    pub(crate) fn submitted(&self, seat: usize) -> Option<usize> {
+        self.players[seat].moved.then_some(self.players[seat].choice)
+    }
+
+    /// Resolves a round. Every remote seat must have moved. After an error of kind [`crate::ErrorKind::Limit`] the
+    /// match cannot go on, but its summary stands.
+    pub fn step(&mut self) -> Result<()> {
+        self.prepare()?;
+        if let Some(seat) = (0..self.players.len()).find(|&seat| self.awaits(seat)) {
+            return Err(error!(WrongState, "seat {seat} has not moved in round {}", self.round + 1));
+        }
+        self.actions.iter_mut().zip(&self.players).for_each(|(action, player)| *action = player.choice);
+        let game = &*self.config.game;
+        for (seat, player) in self.players.iter_mut().enumerate() {
+            player.observe(&self.actions, game.outcome(seat, &self.actions));
+        }
+        self.joint[game.profile(&self.actions)] += 1.0;
+        self.chosen = false;
+        self.round += 1;
+        if self.round == self.due {
+            self.checkpoints.push(self.measure());
+            self.due = next_checkpoint(self.round).min(self.config.rounds);
+        }
+        Ok(())
+    }
+
+    /// Plays all the remaining rounds of a match without remote seats.
+    pub fn run(&mut self) -> Result<()> {
+        (self.round..self.config.rounds).try_for_each(|_| self.step())
+    }
+
+    /// The actions of the last round.
+    pub(crate) fn last_actions(&self) -> &[usize] {
+        if self.round == 0 { &[] } else { &self.actions }
+    }
+
+    /// What each seat did in the round just resolved.
+    pub(crate) fn records(&self) -> impl Iterator<Item = SeatRecord<'_>> + Clone {
+        self.players.iter().map(Player::record)
+    }
+
+    /// The round that [`step`](Self::step) has just resolved. `None` once the next one has begun.
+    pub fn last_round(&self) -> Option<Round> {
+        (self.round > 0 && !self.chosen).then(|| Round::new(self.round, self.records()))
+    }
+
+    /// The measurements so far, at ten log-spaced rounds a decade. Distances are left to [`summary`](Self::summary).
+    pub fn checkpoints(&self) -> &[Checkpoint] {
+        &self.checkpoints
+    }
+
+    fn counts(&self) -> Vec<u64> {
+        self.joint.iter().map(|&count| count as u64).collect()
+    }
+
+    pub(crate) fn measure(&self) -> Checkpoint {
+        let game = &self.config.game;
+        let stats = regrets(game, &self.joint, self.round.max(1) as f64).zip(&self.players);
+        let players: Vec<_> = stats.map(|(regret, player)| SeatStats { regret, scores: player.scores() }).collect();
+        let gaps = Gaps::of(game, players.iter().map(|stats| &stats.regret));
+        Checkpoint {
+            round: self.round,
+            ce_gap: gaps.swap,
+            cce_gap: gaps.external,
+            relative_gap: gaps.relative,
+            ce_distance: None,
+            joint: if game.profiles() <= MAX_CHECKPOINT_PROFILES { self.counts() } else { Vec::new() },
+            players,
+        }
+    }
+
+    /// The result so far, without what needs a linear program.
+    pub(crate) fn quick_summary(&self) -> Summary {
+        let now = self.measure();
+        let players = self.players.iter().zip(&self.config.seats).zip(&now.players);
+        let players = players.map(|((player, text), stats)| player.result(text, stats.regret.clone())).collect();
+        let earlier = self.checkpoints.iter().filter(|checkpoint| checkpoint.round < self.round).cloned();
+        let checkpoints = earlier.chain((self.round > 0).then_some(now)).collect();
+        Summary { notices: self.warnings(), ..Summary::new(&self.config, self.counts(), players, checkpoints) }
+    }
+
+    /// The result so far, with its distance to the equilibria.
+    pub fn summary(&self) -> Summary {
+        let mut summary = self.quick_summary();
+        analysis::Analyst::default().complete(&self.config.game, &mut summary);
+        summary
+    }
+
+    /// Advice that is worth having before play starts.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let mut warnings: Vec<_> =
+            self.players.iter().filter_map(|player| player.warning(self.config.rounds)).collect();
+        warnings.dedup();
+        warnings
+    }
+
+    /// The memory that the players and the joint play hold.
+    pub(crate) fn bytes(&self) -> usize {
+        self.players.iter().map(Player::bytes).sum::<usize>() + size_of_val(&self.joint[..])
+    }
+
+    pub(crate) fn substitutions(&self, seat: usize) -> u64 {
+        self.players[seat].substitutions
+    }
+}

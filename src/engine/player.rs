@@ -1,0 +1,130 @@
+//! Who fills a seat. A remote seat is a hosted agent whose action an outsider overrides, so one that always takes
+//! the advice plays the hosted agent's very match.
+
+use super::{PlayerResult, SeatRecord, SeatStats};
+use crate::agent::{self, Agent, Seat};
+use crate::base::error::{Result, ensure};
+use crate::base::spec::name_of;
+use crate::equilibrium::Regret;
+use crate::forecast::score::Scorer;
+use crate::forecast::{Forecaster, Scores};
+
+pub(crate) const REMOTE: &str = "remote";
+/// Past this much memory an outsider's forecasts are taken to lie on no grid, and only their skill is scored.
+const MAX_OWN_FORECAST_BYTES: usize = 16 << 20;
+
+pub(crate) fn is_remote(text: &str) -> bool {
+    name_of(text) == REMOTE
+}
+
+/// The forecaster behind `remote:forecaster=NAME:key=value`. The other options are the forecaster's.
+fn adviser(text: &str) -> String {
+    let (named, options): (Vec<_>, Vec<_>) = text.split(':').skip(1).partition(|part| part.starts_with("forecaster="));
+    let name = named.first().map_or(agent::DEFAULT, |part| &part["forecaster=".len()..]);
+    [&[name], named.get(1..).unwrap_or_default(), &options].concat().join(":")
+}
+
+pub(super) struct Player {
+    agent: Box<dyn Agent>,
+    guarantee: &'static str,
+    pub remote: bool,
+    pub choice: usize,
+    pub moved: bool,
+    substituted: bool,
+    pub substitutions: u64,
+    own_forecast: Vec<f64>,
+    own_scorer: Option<Box<Scorer>>,
+}
+
+impl Player {
+    pub fn new(text: &str, seat: &Seat) -> Result<Self> {
+        let remote = is_remote(text);
+        let (agent, guarantee) = match remote.then(|| adviser(text)).as_deref() {
+            None => agent::build(text, seat)?,
+            Some("none") => agent::build("fixed", seat)?,
+            Some(name) => {
+                let built = agent::build(name, seat)?;
+                ensure!(
+                    built.0.forecaster().is_some(),
+                    Invalid,
+                    "{} makes no forecasts, so it cannot advise a remote seat",
+                    name_of(name)
+                );
+                built
+            }
+        };
+        let (own_forecast, own_scorer) = (Vec::new(), None);
+        Ok(Self {
+            agent,
+            guarantee,
+            remote,
+            choice: 0,
+            moved: false,
+            substituted: false,
+            substitutions: 0,
+            own_forecast,
+            own_scorer,
+        })
+    }
+
+    #[inline]
+    pub fn choose(&mut self) -> Result<()> {
+        self.choice = self.agent.act()?;
+        Ok(())
+    }
+
+    pub fn submit(&mut self, action: usize, forecast: Option<&[f64]>, substituted: bool) {
+        (self.choice, self.moved, self.substituted) = (action, true, substituted);
+        forecast.unwrap_or_default().clone_into(&mut self.own_forecast);
+    }
+
+    #[inline]
+    pub fn observe(&mut self, actions: &[usize], outcome: usize) {
+        self.agent.observe(actions, outcome);
+        self.moved = false;
+        self.substitutions += u64::from(self.substituted);
+        if !self.own_forecast.is_empty() {
+            let scorer = self.own_scorer.get_or_insert_with(|| Box::new(Scorer::new(self.own_forecast.len(), true)));
+            scorer.record(&self.own_forecast, outcome);
+            if scorer.bytes() > MAX_OWN_FORECAST_BYTES {
+                scorer.forget_cells();
+            }
+        }
+    }
+
+    pub fn forecast(&self) -> Option<&[f64]> {
+        self.agent.forecaster().map(Forecaster::latest)
+    }
+
+    pub fn record(&self) -> SeatRecord<'_> {
+        let own_forecast = Some(&self.own_forecast[..]).filter(|forecast| !forecast.is_empty());
+        SeatRecord { action: self.choice, forecast: self.forecast(), own_forecast, substituted: self.substituted }
+    }
+
+    pub fn scores(&self) -> Scores {
+        self.agent.forecaster().map(Forecaster::scores).unwrap_or_default()
+    }
+
+    pub fn result(&self, text: &str, regret: Regret) -> PlayerResult {
+        let forecaster = self.agent.forecaster();
+        let (scores, diagrams) = forecaster.map(Forecaster::final_scores).unwrap_or_default();
+        let name = forecaster.map(|forecaster| forecaster.name().to_owned());
+        PlayerResult {
+            agent: if self.remote { REMOTE.into() } else { name.clone().unwrap_or(text.into()) },
+            forecaster: name,
+            guarantee: self.guarantee.into(),
+            stats: SeatStats { regret, scores },
+            substitutions: self.substitutions,
+            own_forecast: self.own_scorer.as_ref().map(|scorer| scorer.scores()),
+            diagrams,
+        }
+    }
+
+    pub fn warning(&self, rounds: u64) -> Option<String> {
+        self.agent.forecaster()?.warning(rounds)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.agent.bytes() + self.own_scorer.as_ref().map_or(0, |scorer| scorer.bytes())
+    }
+}

@@ -1,0 +1,43 @@
+//! A resolved round.
+
+use serde::Serialize;
+
+/// What one seat did in a round.
+#[derive(Clone, Copy)]
+pub(crate) struct SeatRecord<'a> {
+    pub action: usize,
+    pub forecast: Option<&'a [f64]>,
+    pub own_forecast: Option<&'a [f64]>,
+    pub substituted: bool,
+}
+
+/// A resolved round: one line of a log.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Round {
+    /// Its number, from 1.
+    pub round: u64,
+    /// Each seat's action.
+    pub actions: Vec<usize>,
+    /// Each seat's forecast of its opponents; `None` where it made none or none was recorded.
+    pub forecasts: Vec<Option<Vec<f64>>>,
+    /// The seats for which the server moved because a deadline had passed.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub substituted: Vec<usize>,
+    /// The forecasts that remote agents sent with their moves, by seat. Empty when none did.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub own_forecasts: Vec<Option<Vec<f64>>>,
+}
+
+impl Round {
+    pub(crate) fn new<'a>(round: u64, seats: impl Iterator<Item = SeatRecord<'a>> + Clone) -> Self {
+        let any_own = seats.clone().any(|seat| seat.own_forecast.is_some());
+        Self {
+            round,
+            actions: seats.clone().map(|seat| seat.action).collect(),
+            forecasts: seats.clone().map(|seat| seat.forecast.map(<[f64]>::to_vec)).collect(),
+            substituted: seats.clone().enumerate().filter(|pair| pair.1.substituted).map(|pair| pair.0).collect(),
+            own_forecasts: seats.filter(|_| any_own).map(|seat| seat.own_forecast.map(<[f64]>::to_vec)).collect(),
+        }
+    }
+}

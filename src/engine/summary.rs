@@ -1,0 +1,161 @@
+//! A match's measurements and its result. These types are the JSON that commands print and the store keeps.
+
+use serde::{Deserialize, Serialize};
+
+use super::Config;
+use crate::equilibrium::{Regret, Verdict, distance_to_product};
+use crate::forecast::Scores;
+use crate::forecast::score::Diagrams;
+
+/// A seat's payoff, regrets and forecasting scores.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SeatStats {
+    /// Under the empirical joint play.
+    #[serde(flatten)]
+    pub regret: Regret,
+    /// Of the forecasts that the engine made for the seat.
+    #[serde(flatten)]
+    pub scores: Scores,
+}
+
+/// The state of play after some round.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Checkpoint {
+    /// The rounds played.
+    pub round: u64,
+    /// The largest swap regret, in payoff units.
+    pub ce_gap: f64,
+    /// The largest external regret, in payoff units.
+    pub cce_gap: f64,
+    /// The largest swap regret as a share of that player's payoff range.
+    pub relative_gap: f64,
+    /// The L1 distance to the correlated equilibria. Larger games get it at fewer checkpoints.
+    pub ce_distance: Option<f64>,
+    /// How often each profile was played. Empty past 1,024 profiles.
+    pub joint: Vec<u64>,
+    /// By seat.
+    pub players: Vec<SeatStats>,
+}
+
+/// How a seat fared.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PlayerResult {
+    /// The agent in use, or `remote`.
+    pub agent: String,
+    /// The forecaster behind the seat.
+    pub forecaster: Option<String>,
+    /// What is proved of the agent, or of a remote seat's forecaster.
+    pub guarantee: String,
+    /// Its payoff, regrets and scores.
+    #[serde(flatten)]
+    pub stats: SeatStats,
+    /// The rounds in which the server moved for it.
+    pub substitutions: u64,
+    /// The scores of the forecasts that a remote agent sent.
+    pub own_forecast: Option<Scores>,
+    pub(crate) diagrams: Diagrams,
+}
+
+/// Sums of the players' payoffs.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Welfare {
+    /// Under the joint play.
+    pub play: f64,
+    /// Under the nearest equilibrium.
+    pub nearest: Option<f64>,
+    /// The least of any correlated equilibrium.
+    pub worst: Option<f64>,
+    /// The most of any correlated equilibrium.
+    pub best: Option<f64>,
+}
+
+/// The result of a match, or of its rounds so far.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The game's title.
+    pub game: String,
+    /// The rounds played.
+    pub rounds: u64,
+    /// `None` while a server keeps it secret.
+    pub seed: Option<u64>,
+    /// Each seat's number of actions.
+    pub shape: Vec<usize>,
+    /// How often each profile was played.
+    pub joint: Vec<u64>,
+    /// The largest swap regret, in payoff units.
+    pub ce_gap: f64,
+    /// The largest external regret, in payoff units.
+    pub cce_gap: f64,
+    /// The largest swap regret as a share of that player's payoff range: what the verdict judges.
+    pub relative_gap: f64,
+    /// The L1 distance from the joint play to the correlated equilibria. If `None`, a notice says why.
+    pub ce_distance: Option<f64>,
+    /// What the rounds played say about convergence.
+    pub verdict: Verdict,
+    /// By seat.
+    pub players: Vec<PlayerResult>,
+    /// An equilibrium at `ce_distance`. Empty when that is `None`.
+    pub nearest_equilibrium: Vec<f64>,
+    /// The welfare of the play beside that of the equilibria.
+    pub welfare: Welfare,
+    /// The L1 distance from the joint play to the product of its marginals.
+    pub product_distance: f64,
+    /// Why the match ended before its last round.
+    pub stopped: Option<String>,
+    /// Advice, and what was skipped.
+    pub notices: Vec<String>,
+    /// At ten log-spaced rounds a decade, and at the last.
+    pub checkpoints: Vec<Checkpoint>,
+}
+
+/// Counts as shares of their total.
+pub(crate) fn frequencies(counts: &[u64]) -> Vec<f64> {
+    let total = counts.iter().sum::<u64>().max(1) as f64;
+    counts.iter().map(|&count| count as f64 / total).collect()
+}
+
+impl Checkpoint {
+    pub(crate) fn verdict(checkpoints: &[Self], tolerance: f64) -> Verdict {
+        Verdict::of(&checkpoints.iter().map(|point| (point.round, point.relative_gap)).collect::<Vec<_>>(), tolerance)
+    }
+}
+
+impl Summary {
+    /// The result as of the last of `checkpoints`.
+    pub(crate) fn new(
+        config: &Config,
+        joint: Vec<u64>,
+        players: Vec<PlayerResult>,
+        checkpoints: Vec<Checkpoint>,
+    ) -> Self {
+        let before_play = Checkpoint::default();
+        let last = checkpoints.last().unwrap_or(&before_play);
+        Self {
+            game: config.game.title().into(),
+            rounds: last.round,
+            seed: Some(config.seed),
+            shape: config.game.shape().to_vec(),
+            ce_gap: last.ce_gap,
+            cce_gap: last.cce_gap,
+            relative_gap: last.relative_gap,
+            ce_distance: None,
+            verdict: Checkpoint::verdict(&checkpoints, config.tolerance),
+            nearest_equilibrium: Vec::new(),
+            welfare: Welfare {
+                play: players.iter().map(|player| player.stats.regret.mean_payoff).sum(),
+                ..Welfare::default()
+            },
+            product_distance: distance_to_product(config.game.shape(), &frequencies(&joint)),
+            stopped: None,
+            notices: Vec::new(),
+            joint,
+            players,
+            checkpoints,
+        }
+    }
+}

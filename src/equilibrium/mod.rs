@@ -1,0 +1,83 @@
+//! Correlated equilibria: regrets, distance to the polytope, optimal equilibria and the verdict on convergence.
+
+mod lp;
+pub(crate) mod polytope;
+mod regret;
+mod solve;
+mod verdict;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use regret::{Gaps, regrets};
+pub use regret::{Regret, Swap};
+pub(crate) use solve::POLYGON_PROFILES;
+pub use solve::{Objective, Solution, SolveOptions, solve};
+pub(crate) use verdict::check_tolerance;
+pub use verdict::{Convergence, Verdict};
+
+use crate::base::error::Result;
+use crate::base::numeric;
+use crate::game::{Game, joint, unflatten};
+use polytope::Polytope;
+
+/// The tolerance of [`check`] unless the caller has another: it forgives rounding error and little more.
+pub(crate) const CHECK_TOLERANCE: f64 = 1e-6;
+
+/// Whether a distribution is an equilibrium, and if not, how it fails.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Check {
+    /// No player's swap regret exceeds the tolerance, as a share of that player's payoff range.
+    pub is_equilibrium: bool,
+    /// The same for external regret.
+    pub is_coarse_equilibrium: bool,
+    /// The largest swap regret, in payoff units.
+    pub ce_gap: f64,
+    /// The largest external regret, in payoff units.
+    pub cce_gap: f64,
+    /// The L1 distance to the nearest correlated equilibrium. `None` only with a notice that says why.
+    pub ce_distance: Option<f64>,
+    /// That equilibrium. Empty when the distance is `None`.
+    pub nearest_equilibrium: Vec<f64>,
+    /// Each player's payoff and regrets.
+    pub players: Vec<Regret>,
+    /// What was skipped or failed.
+    pub notices: Vec<String>,
+}
+
+/// Checks counts or probabilities of each profile. `tolerance` is a share of each player's payoff range.
+pub fn check(game: &Game, weights: &[f64], tolerance: f64) -> Result<Check> {
+    check_tolerance(tolerance)?;
+    let joint = joint::checked(game, weights)?;
+    let players: Vec<_> = regrets(game, &joint, 1.0).collect();
+    let gaps = Gaps::of(game, players.iter());
+    let (ce_distance, nearest_equilibrium, notices) =
+        match Polytope::new(game, false).and_then(|set| set.nearest(&joint)) {
+            Ok((distance, nearest)) => (Some(distance), nearest, Vec::new()),
+            Err(error) => (None, Vec::new(), vec![format!("no distance: {error}")]),
+        };
+    Ok(Check {
+        is_equilibrium: gaps.relative <= tolerance,
+        is_coarse_equilibrium: gaps.relative_coarse <= tolerance,
+        ce_gap: gaps.swap,
+        cce_gap: gaps.external,
+        ce_distance,
+        nearest_equilibrium,
+        players,
+        notices,
+    })
+}
+
+/// The L1 distance from a joint distribution to the product of its marginals. It is 0 for independent play.
+pub(crate) fn distance_to_product(shape: &[usize], joint: &[f64]) -> f64 {
+    let mut marginals: Vec<_> = shape.iter().map(|&count| vec![0.0; count]).collect();
+    let mut actions = vec![0; shape.len()];
+    for (profile, mass) in joint.iter().enumerate().filter(|pair| *pair.1 > 0.0) {
+        unflatten(shape, profile, &mut actions);
+        marginals.iter_mut().zip(&actions).for_each(|(marginal, &action)| marginal[action] += mass);
+    }
+    let extend = |product: Vec<f64>, marginal: &Vec<f64>| {
+        product.iter().flat_map(|p| marginal.iter().map(move |q| p * q)).collect()
+    };
+    numeric::l1_distance(joint, &marginals.iter().fold(vec![1.0], extend))
+}

@@ -1,0 +1,82 @@
+//! What each player would have gained by playing otherwise.
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::numeric;
+use crate::game::Game;
+
+/// Playing one action wherever another was played.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Swap {
+    /// The action that was played.
+    pub played: usize,
+    /// The action to play in its place.
+    pub instead: usize,
+    /// The gain in mean payoff.
+    pub gain: f64,
+}
+
+/// A player's payoff and regrets under a joint distribution, in payoff units.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Regret {
+    /// The expected payoff.
+    pub mean_payoff: f64,
+    /// The sum, over the player's actions, of the best gain from replacing that action by one other.
+    pub swap_regret: f64,
+    /// The gain from the best single action in place of all, or 0 if none gains.
+    pub external_regret: f64,
+    /// The swap that gains most, if any gains.
+    pub best_swap: Option<Swap>,
+}
+
+/// Each seat's regrets under the distribution `weights / total`.
+pub(crate) fn regrets(game: &Game, weights: &[f64], total: f64) -> impl Iterator<Item = Regret> {
+    (0..game.seats()).map(move |seat| {
+        let view = game.view(seat);
+        let unit = view.range / total;
+        let mut regret =
+            Regret { mean_payoff: numeric::dot(&game.payoffs()[seat], weights) / total, ..Regret::default() };
+        let mut scratch = vec![0.0; 2 * view.actions];
+        let (losses, overall) = scratch.split_at_mut(view.actions);
+        let mut suffered = 0.0;
+        for played in 0..view.actions {
+            losses.fill(0.0);
+            view.profiles_with(played).enumerate().for_each(|(outcome, profile)| {
+                if weights[profile] > 0.0 {
+                    numeric::add_scaled(losses, weights[profile], view.losses(outcome));
+                }
+            });
+            let instead = numeric::argmin(losses);
+            let gain = (losses[played] - losses[instead]) * unit;
+            regret.swap_regret += gain;
+            if gain > regret.best_swap.map_or(0.0, |swap| swap.gain) {
+                regret.best_swap = Some(Swap { played, instead, gain });
+            }
+            suffered += losses[played];
+            numeric::add_scaled(overall, 1.0, losses);
+        }
+        Regret { external_regret: (suffered - numeric::min(overall)).max(0.0) * unit, ..regret }
+    })
+}
+
+/// The largest regrets over the players: in payoff units, and as shares of each player's own range.
+#[derive(Default)]
+pub(crate) struct Gaps {
+    pub swap: f64,
+    pub external: f64,
+    pub relative: f64,
+    pub relative_coarse: f64,
+}
+
+impl Gaps {
+    pub fn of<'a>(game: &Game, regrets: impl Iterator<Item = &'a Regret>) -> Self {
+        regrets.enumerate().fold(Self::default(), |gaps, (seat, regret)| Self {
+            swap: gaps.swap.max(regret.swap_regret),
+            external: gaps.external.max(regret.external_regret),
+            relative: gaps.relative.max(game.view(seat).share(regret.swap_regret)),
+            relative_coarse: gaps.relative_coarse.max(game.view(seat).share(regret.external_regret)),
+        })
+    }
+}

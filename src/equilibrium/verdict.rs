@@ -1,0 +1,123 @@
+//! What the rounds played say about convergence. A verdict proves nothing about the limit.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::error::{Result, ensure};
+use crate::base::numeric;
+
+/// The rate is fitted to the checkpoints after this fraction of the rounds.
+const WINDOW: u64 = 100;
+/// A gap that falls more slowly than T to this power is taken to be level.
+const SLOWEST_RATE: f64 = -0.1;
+
+/// The three things a verdict can say.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Convergence {
+    /// The gap ended within the tolerance.
+    Within,
+    /// It did not, but it was falling.
+    Approaching,
+    /// It did not, and it was not seen to fall.
+    NotApproaching,
+}
+
+/// A verdict on the gap, measured for each player as a share of that player's payoff range.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// The finding.
+    pub status: Convergence,
+    /// The share of the payoff range that the gap was held to.
+    pub tolerance: f64,
+    /// The checkpoint from which every later one was within the tolerance.
+    pub since_round: Option<u64>,
+    /// The r of gap ~ T^r, fitted over the last two decades of rounds.
+    pub rate: Option<f64>,
+    /// The finding as a sentence.
+    pub text: String,
+}
+
+pub(crate) fn check_tolerance(tolerance: f64) -> Result<()> {
+    ensure!(
+        (0.0..=1.0).contains(&tolerance),
+        Invalid,
+        "the tolerance is a share of the payoff range, from 0 to 1, not {tolerance}"
+    );
+    Ok(())
+}
+
+impl Verdict {
+    /// `gaps` holds the round and the relative gap of each checkpoint.
+    pub(crate) fn of(gaps: &[(u64, f64)], tolerance: f64) -> Self {
+        let rounds = gaps.last().map_or(0, |last| last.0);
+        // The margin keeps a gap that equals the tolerance on the same side of it when payoffs are rescaled.
+        let since_round =
+            gaps.iter().rev().take_while(|point| point.1 <= tolerance + 1e-12).last().map(|point| point.0);
+        let slope_after = |start: u64| {
+            numeric::log_slope(gaps.iter().filter(|point| point.0 >= start).map(|&(round, gap)| (round as f64, gap)))
+        };
+        let rate = slope_after(rounds / WINDOW);
+        // An early fall must not pass for a present one, so the last decade has to fall too.
+        let falling = rate.is_some_and(|rate| rate <= SLOWEST_RATE)
+            && slope_after(rounds / 10).is_some_and(|rate| rate <= SLOWEST_RATE / 2.0);
+        let status = match since_round {
+            Some(_) => Convergence::Within,
+            None if falling => Convergence::Approaching,
+            None => Convergence::NotApproaching,
+        };
+        let mut verdict = Self { status, tolerance, since_round, rate, text: String::new() };
+        verdict.text = if rounds == 0 { "No round has been played.".into() } else { verdict.to_string() };
+        verdict
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let tolerance = format_args!("{}% of the payoff range", (self.tolerance * 1e10).round() / 1e8);
+        match (self.status, self.since_round, self.rate) {
+            (_, Some(round), _) => write!(
+                out,
+                "Within tolerance: the gap to correlated equilibrium has been at most {tolerance} since round {round}."
+            ),
+            (Convergence::Approaching, _, Some(rate)) => write!(
+                out,
+                "Approaching: the gap is above {tolerance}, but over the rounds played it fell like T^{rate:.2}."
+            ),
+            (_, _, Some(_)) => write!(
+                out,
+                "Not approaching: the gap is above {tolerance}, and in the latest rounds played it was not falling."
+            ),
+            (_, _, None) => {
+                write!(out, "Not approaching yet: the gap is above {tolerance}, with too few rounds to fit a rate.")
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn verdict(gap: impl Fn(f64) -> f64) -> Verdict {
+        let rounds = std::iter::successors(Some(1), |&round| Some(numeric::next_checkpoint(round)));
+        Verdict::of(
+            &rounds.take_while(|&round| round <= 10_000).map(|round| (round, gap(round as f64))).collect::<Vec<_>>(),
+            0.01,
+        )
+    }
+
+    #[test]
+    fn each_shape_of_curve_gets_its_verdict() {
+        assert_eq!(verdict(|t| 1.0 / t).since_round, Some(100));
+        assert_eq!(verdict(|t| if t == 500.0 { 0.5 } else { 0.0 }).since_round, Some(630));
+        let slow = verdict(|t| t.powf(-0.25));
+        assert_eq!(slow.status, Convergence::Approaching);
+        assert!((slow.rate.unwrap() + 0.25).abs() < 1e-9);
+        assert_eq!(verdict(|t| 0.13 + 0.01 * (5.0 * t.ln()).sin()).status, Convergence::NotApproaching);
+        assert_eq!(verdict(|t| (100.0 / t).max(0.1)).status, Convergence::NotApproaching, "it fell, then levelled off");
+    }
+}

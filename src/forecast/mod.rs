@@ -1,0 +1,264 @@
+//! Calibrated forecasters, their scores, and natures to try them against.
+//!
+//! Any model becomes calibrated by serving as a forecaster's [`Hint`]:
+//!
+//! ```
+//! use equicast::forecast::{Forecaster, Hint};
+//!
+//! /// Always sure of outcome 0, and wrong half the time.
+//! struct Overconfident;
+//!
+//! impl Hint for Overconfident {
+//!     fn predict(&mut self, forecast: &mut [f64]) {
+//!         forecast.copy_from_slice(&[1.0, 0.0]);
+//!     }
+//!     fn observe(&mut self, _outcome: usize) {}
+//! }
+//!
+//! let mut forecaster = Forecaster::new("blackwell:epsilon=0.05", 2, 1)?.with_hint(Overconfident);
+//! for round in 0..10_000 {
+//!     forecaster.forecast()?;
+//!     forecaster.observe(round % 2)?;
+//! }
+//! assert!(forecaster.scores().calibration_l1.unwrap() < 0.06);
+//! # Ok::<(), equicast::Error>(())
+//! ```
+
+mod blackwell;
+mod cells;
+mod decision;
+mod doubling;
+mod foster;
+mod foster_vohra;
+mod grid;
+mod hint;
+mod minimax;
+mod multiplicative;
+pub(crate) mod nature;
+mod projection;
+pub(crate) mod registry;
+pub(crate) mod run;
+pub(crate) mod score;
+pub(crate) mod sequence;
+mod threshold;
+mod uncalibrated;
+
+pub(crate) use decision::Regions;
+pub use hint::Hint;
+pub use score::Scores;
+
+use crate::base::error::{Result, ensure};
+use crate::base::random::Random;
+use crate::base::{numeric, spec};
+use score::{Diagrams, Scorer};
+
+pub(crate) const MAX_OUTCOMES: usize = 1 << 24;
+
+/// A rule that turns the past and a hint into a mix over forecasts: the paper's psi.
+trait Method: Send {
+    fn plan(&mut self, hint: &[f64]) -> Result<()>;
+
+    /// The mix's weights. Some may be 0.
+    fn weights(&self) -> &[f64];
+
+    /// Writes the mix's forecast number `index`.
+    fn point(&self, index: usize, out: &mut [f64]);
+
+    /// Learns that forecast number `index` was drawn and `outcome` followed.
+    fn observe(&mut self, index: usize, outcome: usize);
+
+    /// The region of forecast number `index`, if the method has had to work it out.
+    fn region(&self, _index: usize) -> Option<usize> {
+        None
+    }
+
+    /// Adds the scores that only the method knows.
+    fn report(&self, _scores: &mut Scores) {}
+
+    /// The memory that grows with the rounds played.
+    fn bytes(&self) -> usize {
+        0
+    }
+
+    /// The number of grid points that must fill up within `rounds` for the score to come down.
+    fn points_to_fill(&self, _rounds: u64) -> f64 {
+        0.0
+    }
+
+    /// Writes the mean of the mix. `point` is scratch space.
+    fn mean(&self, point: &mut [f64], out: &mut [f64]) {
+        out.fill(0.0);
+        for (index, &weight) in self.weights().iter().enumerate().filter(|pair| *pair.1 > 0.0) {
+            self.point(index, point);
+            numeric::add_scaled(out, weight, point);
+        }
+    }
+}
+
+/// Forecasts a sequence of outcomes, and keeps its own scores. Call [`forecast`](Self::forecast) and
+/// [`observe`](Self::observe) in turn.
+pub struct Forecaster {
+    name: String,
+    guarantee: &'static str,
+    method: Box<dyn Method>,
+    hint: Box<dyn Hint>,
+    /// A caller's hint may be anything; the built-in ones need no checking.
+    foreign_hint: bool,
+    hinted: Vec<f64>,
+    forecast: Vec<f64>,
+    /// Which of the mix's forecasts was drawn for the round in play.
+    drawn: Option<usize>,
+    random: Random,
+    scorer: Scorer,
+    memory_limit: usize,
+}
+
+impl Forecaster {
+    /// The forecaster written `spec`, such as `doubling` or `blackwell:epsilon=0.05:hint=markov`. With no game to
+    /// give it best responses, `decision` groups forecasts by their likeliest outcome.
+    pub fn new(spec: &str, outcomes: usize, seed: u64) -> Result<Self> {
+        ensure!(
+            (1..=MAX_OUTCOMES).contains(&outcomes),
+            Invalid,
+            "there must be from 1 to {MAX_OUTCOMES} outcomes, not {outcomes}"
+        );
+        let regions = Regions { count: outcomes, of: Box::new(numeric::argmax), directions: Box::new(Vec::new) };
+        registry::build(spec, outcomes, regions, Random::new(seed, 0))
+    }
+
+    /// Follows `hint` wherever calibration allows, in place of the built-in one.
+    pub fn with_hint(self, hint: impl Hint + 'static) -> Self {
+        Self { hint: Box::new(hint), foreign_hint: true, ..self }
+    }
+
+    /// The forecaster in use. `calibrated` gives the name of the one it chose.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What is proved of it.
+    pub fn guarantee(&self) -> &'static str {
+        self.guarantee
+    }
+
+    /// This round's forecast. Asking again before [`observe`](Self::observe) gives the same one.
+    pub fn forecast(&mut self) -> Result<&[f64]> {
+        if self.drawn.is_none() {
+            self.hint.predict(&mut self.hinted);
+            if self.foreign_hint {
+                spec::check_distribution(&self.hinted, self.outcomes()).map_err(|error| error.within("the hint"))?;
+                numeric::normalise(&mut self.hinted);
+            }
+            self.draw()?;
+        }
+        Ok(&self.forecast)
+    }
+
+    /// As [`forecast`](Self::forecast), with this round's hint given directly.
+    pub fn forecast_near(&mut self, hint: &[f64]) -> Result<&[f64]> {
+        if self.drawn.is_none() {
+            self.hinted = spec::distribution(hint, self.outcomes()).map_err(|error| error.within("the hint"))?;
+            self.draw()?;
+        }
+        Ok(&self.forecast)
+    }
+
+    fn draw(&mut self) -> Result<()> {
+        let (name, limit) = (&self.name, self.memory_limit);
+        ensure!(
+            self.bytes() <= limit,
+            Limit,
+            "{name} reached its memory limit of {} MB after {} rounds; use a larger epsilon, `decision`, or a larger memory=MB",
+            limit >> 20,
+            self.scorer.rounds()
+        );
+        self.method.plan(&self.hinted)?;
+        let weights = self.method.weights();
+        let drawn = if weights.len() == 1 { 0 } else { self.random.pick(weights) };
+        self.method.point(drawn, &mut self.forecast);
+        self.drawn = Some(drawn);
+        Ok(())
+    }
+
+    /// Ends the round with what happened.
+    pub fn observe(&mut self, outcome: usize) -> Result<()> {
+        ensure!(
+            outcome < self.outcomes(),
+            Invalid,
+            "there is no outcome {outcome}; they run from 0 to {}",
+            self.outcomes() - 1
+        );
+        ensure!(self.drawn.is_some(), WrongState, "ask for the forecast before giving the outcome");
+        self.record(outcome);
+        Ok(())
+    }
+
+    /// [`observe`](Self::observe), for callers that cannot get it wrong.
+    pub(crate) fn record(&mut self, outcome: usize) {
+        if let Some(drawn) = self.drawn.take() {
+            self.method.observe(drawn, outcome);
+            self.hint.observe(outcome);
+            self.scorer.record(&self.forecast, outcome);
+        }
+    }
+
+    /// The scores of the rounds so far.
+    pub fn scores(&self) -> Scores {
+        let mut scores = self.scorer.scores();
+        if self.scorer.rounds() > 0 {
+            self.method.report(&mut scores);
+        }
+        scores
+    }
+
+    /// The scores with what is too slow or too bulky for every checkpoint.
+    pub(crate) fn final_scores(&self) -> (Scores, Diagrams) {
+        (Scores { calibration_uniform: self.scorer.uniform(), ..self.scores() }, self.scorer.diagrams())
+    }
+
+    pub(crate) fn outcomes(&self) -> usize {
+        self.forecast.len()
+    }
+
+    /// The forecast last drawn.
+    pub(crate) fn latest(&self) -> &[f64] {
+        &self.forecast
+    }
+
+    pub(crate) fn region(&self) -> Option<usize> {
+        self.method.region(self.drawn?)
+    }
+
+    /// The mix that this round's forecast was drawn from.
+    pub(crate) fn mix(&self) -> Vec<(Vec<f64>, f64)> {
+        let weighted = self.method.weights().iter().enumerate().filter(|pair| *pair.1 > 0.0);
+        let entry = |(index, &weight)| {
+            let mut point = vec![0.0; self.outcomes()];
+            self.method.point(index, &mut point);
+            (point, weight)
+        };
+        weighted.map(entry).collect()
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.method.bytes() + self.scorer.bytes()
+    }
+
+    /// Says so if the grid is too fine for the score to come down within `rounds`.
+    pub(crate) fn warning(&self, rounds: u64) -> Option<String> {
+        let points = self.method.points_to_fill(rounds);
+        let size = if points < 1e7 {
+            format!("{points:.0}")
+        } else if points < 1e300 {
+            format!("{points:.1e}")
+        } else {
+            "over 1e300".into()
+        };
+        (points * 5.0 > rounds as f64).then(|| {
+            format!("{} has a grid of {size} points, too fine for {rounds} rounds: its score may stay high. Use a larger epsilon, more rounds or `decision`", self.name)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,105 @@
+//! Sources of outcomes to try a forecaster against.
+
+use super::Forecaster;
+use crate::base::error::Result;
+use crate::base::numeric;
+use crate::base::random::Random;
+use crate::base::spec::{Entry, Listing, Spec};
+
+/// Gives the outcome of each round. It is shown the forecaster, and may look at the mix but not at the draw.
+pub(crate) type Nature = Box<dyn FnMut(&Forecaster) -> usize + Send>;
+
+type Build = fn(&Spec, usize, Random) -> Result<Nature>;
+
+static NATURES: &[Entry<Build>] = &[
+    Entry::plain(
+        "adversary",
+        "Sees the mix, and picks the outcome of lowest mean forecast probability",
+        &[],
+        adversary,
+    ),
+    Entry::plain("iid", "Independent draws", &[("p", "", "the probabilities, as in 0.2,0.8; random if left out")], iid),
+    Entry::plain(
+        "periodic",
+        "A repeating pattern",
+        &[("pattern", "", "as in 0,0,1; each outcome in turn if left out")],
+        periodic,
+    ),
+    Entry::plain(
+        "drift",
+        "Draws from a distribution that glides between random ones",
+        &[("period", "5000", "rounds a glide")],
+        drift,
+    ),
+    Entry::plain(
+        "markov",
+        "Repeats the last outcome, or else draws afresh",
+        &[("stay", "0.8", "the chance of a forced repeat")],
+        markov,
+    ),
+];
+
+pub(crate) fn listings() -> Vec<Listing> {
+    NATURES.iter().map(Entry::listing).collect()
+}
+
+pub(crate) fn build(text: &str, outcomes: usize, seed: u64) -> Result<Nature> {
+    let (entry, spec) = Spec::find(text, "nature", NATURES)?;
+    (entry.build)(&spec, outcomes, Random::new(seed, 1))
+}
+
+/// Plays `pattern` over and over.
+pub(crate) fn repeating(pattern: Vec<usize>) -> Nature {
+    let mut played = 0;
+    Box::new(move |_| {
+        played += 1;
+        pattern[(played - 1) % pattern.len()]
+    })
+}
+
+fn adversary(_: &Spec, outcomes: usize, _: Random) -> Result<Nature> {
+    let (mut point, mut mean) = (vec![0.0; outcomes], vec![0.0; outcomes]);
+    Ok(Box::new(move |forecaster| {
+        forecaster.method.mean(&mut point, &mut mean);
+        numeric::argmin(&mean)
+    }))
+}
+
+fn iid(spec: &Spec, outcomes: usize, mut random: Random) -> Result<Nature> {
+    let chances = if spec.has("p") { spec.distribution("p", outcomes)? } else { random.distribution(outcomes) };
+    Ok(Box::new(move |_| random.pick(&chances)))
+}
+
+fn periodic(spec: &Spec, outcomes: usize, _: Random) -> Result<Nature> {
+    if !spec.has("pattern") {
+        return Ok(repeating((0..outcomes).collect()));
+    }
+    let pattern: Option<_> =
+        spec.text("pattern").split(',').map(|word| word.trim().parse().ok().filter(|&a| a < outcomes)).collect();
+    pattern
+        .map(repeating)
+        .ok_or_else(|| spec.refuse("pattern", format_args!("outcomes below {outcomes}, split by commas")))
+}
+
+fn drift(spec: &Spec, outcomes: usize, mut random: Random) -> Result<Nature> {
+    let (period, mut round) = (spec.whole("period", 1..=u64::MAX)?, 0);
+    let (mut from, mut to) = (Vec::new(), random.distribution(outcomes));
+    Ok(Box::new(move |_| {
+        if round % period == 0 {
+            from = std::mem::replace(&mut to, random.distribution(outcomes));
+        }
+        let arrived = random.unit() * (period as f64) < (round % period) as f64;
+        round += 1;
+        random.pick(if arrived { &to } else { &from })
+    }))
+}
+
+fn markov(spec: &Spec, outcomes: usize, mut random: Random) -> Result<Nature> {
+    let (stay, mut last) = (spec.number("stay", 0.0..=1.0)?, random.below(outcomes));
+    Ok(Box::new(move |_| {
+        if random.unit() >= stay {
+            last = random.below(outcomes);
+        }
+        last
+    }))
+}

@@ -1,0 +1,223 @@
+//! Calibration and skill, measured from forecasts and outcomes alone.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::cells::{Cells, same};
+use crate::base::numeric;
+
+const BINS: usize = 10;
+/// The uniform score tries 2^A sign vectors on every distinct forecast, and is skipped past this many trials.
+const MAX_UNIFORM_WORK: f64 = 1e8;
+/// The triangle is drawn with this many steps a side.
+const TRIANGLE_STEPS: f64 = 30.0;
+
+/// How good a sequence of forecasts was. A score that does not apply to the forecaster is `None`.
+///
+/// S_p is the sum of `p - outcome indicator` over the rounds that forecast p, and T the number of rounds.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Scores {
+    /// The paper's score: the sum over p of the L1 norm of S_p, over T.
+    pub calibration_l1: Option<f64>,
+    /// The same in the Euclidean norm.
+    pub calibration_l2: Option<f64>,
+    /// The same in the maximum norm.
+    pub calibration_linf: Option<f64>,
+    /// The paper's uniform score: the largest L1 norm, over T, of S_p summed over a set of forecasts. Given at the end.
+    pub calibration_uniform: Option<f64>,
+    /// The paper's bound, under which `calibration_l1` stays with probability 0.95.
+    pub calibration_bound: Option<f64>,
+    /// The Euclidean distance from the average vector payoff to the paper's target set.
+    pub target_distance: Option<f64>,
+    /// The paper's Brier score: the mean squared distance from a forecast to the frequencies that followed it.
+    pub brier: Option<f64>,
+    /// The L1 score with rounds grouped by best response.
+    pub decision_bias: Option<f64>,
+    /// The mean squared distance from the forecast to the outcome's indicator: skill, not calibration.
+    pub mean_squared_error: Option<f64>,
+}
+
+/// What the charts of a forecaster draw.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Diagrams {
+    pub reliability: Vec<Bin>,
+    /// Where the forecasts lay, when there are three outcomes.
+    pub triangle: Vec<Spot>,
+}
+
+/// The probabilities that fell in one tenth of [0, 1], pooled over outcomes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Bin {
+    pub count: u64,
+    pub forecast: f64,
+    pub observed: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Spot {
+    pub forecast: Vec<f64>,
+    pub share: f64,
+}
+
+pub(crate) struct Scorer {
+    outcomes: usize,
+    /// Whether forecasts repeat. If not, the cells hold coarse copies for the triangle, or nothing.
+    on_grid: bool,
+    cells: Cells<u64>,
+    /// For each cell, how often each outcome followed.
+    counts: Vec<u64>,
+    key: Vec<u64>,
+    last_cell: usize,
+    rounds: u64,
+    squared_error: f64,
+    /// Sums, not yet means. The first bin takes whatever the others leave.
+    bins: [Bin; BINS],
+}
+
+impl Scorer {
+    pub fn new(outcomes: usize, on_grid: bool) -> Self {
+        let key = vec![0; if on_grid || outcomes == 3 { outcomes } else { 0 }];
+        let (cells, counts, bins) = (Cells::new(outcomes), Vec::new(), [Bin::default(); BINS]);
+        Self { outcomes, on_grid, cells, counts, key, last_cell: 0, rounds: 0, squared_error: 0.0, bins }
+    }
+
+    pub fn rounds(&self) -> u64 {
+        self.rounds
+    }
+
+    pub fn record(&mut self, forecast: &[f64], outcome: usize) {
+        if !self.key.is_empty() {
+            for (bits, &chance) in self.key.iter_mut().zip(forecast) {
+                // Adding 0 turns -0 into 0.
+                *bits = if self.on_grid { chance + 0.0 } else { f64::from(step(chance)) / TRIANGLE_STEPS }.to_bits();
+            }
+            if self.rounds == 0 || !same(self.cells.key(self.last_cell), &self.key) {
+                self.last_cell = self.cells.find(&self.key).unwrap_or_else(|| {
+                    self.counts.resize(self.counts.len() + self.outcomes, 0);
+                    self.cells.add(&self.key)
+                });
+            }
+            self.counts[self.last_cell * self.outcomes + outcome] += 1;
+        }
+        self.rounds += 1;
+        self.squared_error += numeric::dot(forecast, forecast) - 2.0 * forecast[outcome] + 1.0;
+        if !self.on_grid {
+            for (a, &chance) in forecast.iter().enumerate().filter(|pair| *pair.1 >= 1.0 / BINS as f64) {
+                add_to_bin(&mut self.bins, chance, 1, u64::from(a == outcome));
+            }
+        }
+    }
+
+    /// Frees the table of distinct forecasts. Only skill is scored from here on.
+    pub fn forget_cells(&mut self) {
+        *self = Self {
+            rounds: self.rounds,
+            squared_error: self.squared_error,
+            key: Vec::new(),
+            ..Self::new(self.outcomes, false)
+        };
+    }
+
+    /// Each distinct forecast, with the outcomes that followed it and its number of rounds.
+    fn each_cell(&self) -> impl Iterator<Item = (impl Iterator<Item = (f64, u64)>, u64)> {
+        self.counts.chunks_exact(self.outcomes).enumerate().map(|(cell, counts)| {
+            (
+                self.cells.key(cell).iter().map(|&bits| f64::from_bits(bits)).zip(counts.iter().copied()),
+                counts.iter().sum(),
+            )
+        })
+    }
+
+    pub fn scores(&self) -> Scores {
+        let rounds = self.rounds as f64;
+        let mean_squared_error = (self.rounds > 0).then(|| self.squared_error.max(0.0) / rounds);
+        if !self.on_grid || self.rounds == 0 {
+            return Scores { mean_squared_error, ..Scores::default() };
+        }
+        let mut totals = [0.0; 4];
+        for (entries, uses) in self.each_cell() {
+            let sizes = entries.map(|(chance, count)| (chance * uses as f64 - count as f64).abs());
+            let (sum, squares, top) =
+                sizes.fold((0.0, 0.0, 0.0), |(sum, squares, top), x| (sum + x, squares + x * x, x.max(top)));
+            numeric::add_scaled(&mut totals, 1.0, &[sum, f64::sqrt(squares), top, squares / uses as f64]);
+        }
+        let [calibration_l1, calibration_l2, calibration_linf, brier] = totals.map(|total| Some(total / rounds));
+        Scores { calibration_l1, calibration_l2, calibration_linf, brier, mean_squared_error, ..Scores::default() }
+    }
+
+    /// The supremum in the paper's (4) is the largest, over sign vectors s, of the sum of `(s . S_p)+`.
+    pub fn uniform(&self) -> Option<f64> {
+        let work = libm::exp2(self.outcomes as f64) * self.cells.len() as f64;
+        if !self.on_grid || self.rounds == 0 || self.outcomes > 20 || work > MAX_UNIFORM_WORK {
+            return None;
+        }
+        let (mut totals, mut signed) = (vec![0.0; 1 << self.outcomes], Vec::new());
+        for (entries, uses) in self.each_cell() {
+            signed.clear();
+            signed.push(0.0);
+            for (chance, count) in entries {
+                let (sum, known) = (chance * uses as f64 - count as f64, signed.len());
+                signed.extend_from_within(..);
+                signed.iter_mut().enumerate().for_each(|(index, x)| *x += if index < known { sum } else { -sum });
+            }
+            totals.iter_mut().zip(&signed).for_each(|(total, x): (&mut f64, &f64)| *total += x.max(0.0));
+        }
+        Some(numeric::max(&totals) / self.rounds as f64)
+    }
+
+    pub fn diagrams(&self) -> Diagrams {
+        let (mut bins, mut spots) = (self.bins, BTreeMap::<Vec<u32>, u64>::new());
+        for (entries, uses) in self.each_cell() {
+            let entries: Vec<_> = entries.collect();
+            if self.on_grid {
+                entries.iter().for_each(|&(chance, count)| add_to_bin(&mut bins, chance, uses, count));
+            }
+            if self.outcomes == 3 {
+                *spots.entry(entries.iter().map(|entry| step(entry.0)).collect()).or_default() += uses;
+            }
+        }
+        let rounds = self.rounds as f64;
+        bins[0] = bins[1..].iter().fold(
+            Bin { count: self.rounds * self.outcomes as u64, forecast: rounds, observed: rounds },
+            |rest, bin| Bin {
+                count: rest.count - bin.count,
+                forecast: (rest.forecast - bin.forecast).max(0.0),
+                observed: rest.observed - bin.observed,
+            },
+        );
+        let mean = |bin: &Bin| Bin {
+            forecast: bin.forecast / bin.count as f64,
+            observed: bin.observed / bin.count as f64,
+            ..*bin
+        };
+        let spot = |(steps, uses): (Vec<u32>, u64)| {
+            let total = f64::from(steps.iter().sum::<u32>());
+            Spot { forecast: steps.iter().map(|&x| f64::from(x) / total).collect(), share: uses as f64 / rounds }
+        };
+        Diagrams {
+            reliability: bins.iter().filter(|bin| bin.count > 0).map(mean).collect(),
+            triangle: spots.into_iter().map(spot).collect(),
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.cells.bytes() + size_of_val(&self.counts[..])
+    }
+}
+
+fn step(chance: f64) -> u32 {
+    (chance * TRIANGLE_STEPS + 0.5) as u32
+}
+
+fn add_to_bin(bins: &mut [Bin; BINS], chance: f64, uses: u64, hits: u64) {
+    let bin = &mut bins[((chance * BINS as f64) as usize).min(BINS - 1)];
+    *bin = Bin {
+        count: bin.count + uses,
+        forecast: bin.forecast + chance * uses as f64,
+        observed: bin.observed + hits as f64,
+    };
+}

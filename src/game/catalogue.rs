@@ -1,0 +1,128 @@
+//! The built-in games and families, by name.
+
+use super::{Game, families};
+use crate::base::error::Result;
+use crate::base::spec::{self, Entry, Listing, Setting, Spec};
+
+type Build = fn(&Spec) -> Result<Game>;
+
+const SEED: Setting = ("seed", "0", "the same seed gives the same payoffs");
+const PLAYERS: Setting = ("players", "2", "number of players");
+const ACTIONS: Setting = ("actions", "3", "actions for every player, or for each as in 2x3x4");
+const CYCLE: [f64; 9] = [0., -1., 1., 1., 0., -1., -1., 1., 0.];
+
+static GAMES: &[Entry<Build>] = &[
+    Entry::plain("shapley", "Shapley's 3x3 game, where fictitious play cycles", &[], |_| {
+        symmetric(&["A", "B", "C"], &CYCLE.map(|payoff| payoff.max(0.0)))
+    }),
+    Entry::plain("chicken", "Aumann's chicken, where correlation beats every Nash equilibrium", &[], |_| {
+        symmetric(&["Chicken", "Dare"], &[6., 2., 7., 0.])
+    }),
+    Entry::plain("battle-of-the-sexes", "Both want to meet, each at a different place", &[], |_| {
+        shared_labels(&["Opera", "Football"], vec![vec![3., 0., 0., 2.], vec![2., 0., 0., 3.]])
+    }),
+    Entry::plain("prisoners-dilemma", "Defecting dominates; the payoffs are Axelrod's", &[], |_| {
+        symmetric(&["Cooperate", "Defect"], &[3., 0., 5., 1.])
+    }),
+    Entry::plain("stag-hunt", "The better equilibrium is the riskier one", &[], |_| {
+        symmetric(&["Stag", "Hare"], &[4., 0., 3., 2.])
+    }),
+    Entry::plain("matching-pennies", "The first player wins on a match, the second otherwise", &[], |_| {
+        shared_labels(&["Heads", "Tails"], vec![vec![1., -1., -1., 1.], vec![-1., 1., 1., -1.]])
+    }),
+    Entry::plain("jordan", "Jordan's three-player pennies: 1 matches 2, 2 matches 3, 3 avoids 1", &[], |_| {
+        let wins = |seat: usize, coins: &[usize]| (coins[seat] == coins[(seat + 1) % 3]) != (seat == 2);
+        let game = families::tabulate(vec![2; 3], |seat, coins| if wins(seat, coins) { 1.0 } else { -1.0 })?;
+        shared_labels(&["Heads", "Tails"], game.payoffs)
+    }),
+    Entry::plain("rock-paper-scissors", "Each action beats one other", &[], |_| {
+        symmetric(&["Rock", "Paper", "Scissors"], &CYCLE)
+    }),
+    Entry::plain("random", "Independent payoffs, uniform on [0, 1)", &[PLAYERS, ACTIONS, SEED], families::random),
+    Entry::plain(
+        "zero-sum",
+        "Random payoffs that sum to 0 in every profile",
+        &[PLAYERS, ACTIONS, SEED],
+        families::zero_sum,
+    ),
+    Entry::plain(
+        "covariant",
+        "Standard normal payoffs, correlated between players",
+        &[PLAYERS, ACTIONS, ("r", "0", "the correlation, from -1/(players-1) to 1"), SEED],
+        families::covariant,
+    ),
+    Entry::plain(
+        "public-goods",
+        "Each gives part of one unit to a pot that is multiplied and shared",
+        &[
+            ("players", "3", "number of players"),
+            ("actions", "2", "levels of giving"),
+            ("multiplier", "1.6", "of the pot"),
+        ],
+        families::public_goods,
+    ),
+    Entry::plain(
+        "congestion",
+        "Each picks a route whose cost is a random affine function of its load",
+        &[("players", "3", "number of players"), ("actions", "2", "number of routes"), SEED],
+        families::congestion,
+    ),
+    Entry::plain(
+        "el-farol",
+        "Going to the bar pays 1, or -1 when it is crowded; home pays 0",
+        &[("players", "5", "number of players"), ("capacity", "", "most who fit; 60% of the players if left out")],
+        families::el_farol,
+    ),
+    Entry::plain(
+        "cournot",
+        "Firms choose quantities, and the price falls by 1 for each unit made",
+        &[
+            PLAYERS,
+            ("actions", "7", "quantities, from 0"),
+            ("demand", "13", "the price at no output"),
+            ("cost", "1", "of a unit"),
+        ],
+        families::cournot,
+    ),
+    Entry::plain(
+        "blotto",
+        "Two colonels split their troops; whoever wins more fields gets 1, the other -1",
+        &[("troops", "5", "of each colonel"), ("fields", "3", "number of battlefields")],
+        families::blotto,
+    ),
+    Entry::plain(
+        "travellers-dilemma",
+        "Both get the lower claim, and the higher claimant pays the lower a reward",
+        &[("low", "2", "least claim"), ("high", "10", "greatest claim"), ("reward", "2", "for the lower claim")],
+        families::travellers_dilemma,
+    ),
+];
+
+/// Every built-in game and family.
+pub fn catalogue() -> Vec<Listing> {
+    GAMES.iter().map(Entry::listing).collect()
+}
+
+pub(crate) fn is_builtin(text: &str) -> bool {
+    GAMES.iter().any(|entry| entry.name == spec::name_of(text))
+}
+
+impl Game {
+    /// A built-in game such as `shapley`, or a family member such as `random:players=3:actions=4:seed=1`.
+    pub fn builtin(text: &str) -> Result<Self> {
+        let (entry, spec) = Spec::find(text, "game", GAMES)?;
+        Ok(Self { title: text.into(), ..(entry.build)(&spec)? })
+    }
+}
+
+fn symmetric(labels: &[&str], rows: &[f64]) -> Result<Game> {
+    let size = labels.len();
+    shared_labels(
+        labels,
+        vec![rows.to_vec(), (0..size * size).map(|cell| rows[cell % size * size + cell / size]).collect()],
+    )
+}
+
+fn shared_labels(labels: &[&str], payoffs: Vec<Vec<f64>>) -> Result<Game> {
+    families::label(Game::new(vec![labels.len(); payoffs.len()], payoffs)?, labels)
+}

@@ -1,0 +1,77 @@
+//! A game as one seat sees it: own actions against outcomes, and best responses.
+
+use super::Game;
+use crate::base::numeric;
+
+/// Expected losses within this ratio tie, so that rescaling a game's payoffs changes no best response.
+const TIE: f64 = 1.0 + 1e-10;
+
+#[derive(Debug)]
+pub(crate) struct SeatView {
+    pub actions: usize,
+    pub outcomes: usize,
+    /// The seat's lowest payoff, and the span from there to its highest, which may be 0.
+    pub lowest: f64,
+    pub range: f64,
+    /// How far apart two profiles lie that differ by one in this seat's action.
+    stride: usize,
+    /// By outcome, then action: how far the action falls short of the best one, as a share of the range. Sums of
+    /// these never cancel, so small payoffs still count in a game that also has huge ones.
+    losses: Vec<f64>,
+}
+
+impl SeatView {
+    pub(super) fn new(game: &Game, seat: usize) -> Self {
+        let (payoffs, actions) = (&game.payoffs[seat], game.shape[seat]);
+        let lowest = numeric::min(payoffs);
+        let range = numeric::max(payoffs) - lowest;
+        let stride = game.shape[seat + 1..].iter().product();
+        let mut view = Self { actions, outcomes: payoffs.len() / actions, lowest, range, stride, losses: Vec::new() };
+        let cells = (0..view.outcomes).flat_map(|outcome| (0..actions).map(move |action| (action, outcome)));
+        view.losses = cells.map(|(action, outcome)| payoffs[view.profile(action, outcome)]).collect();
+        for row in view.losses.chunks_exact_mut(actions) {
+            let best = numeric::max(row);
+            row.iter_mut().for_each(|cell| *cell = if range > 0.0 { (best - *cell) / range } else { 0.0 });
+        }
+        view
+    }
+
+    fn profile(&self, action: usize, outcome: usize) -> usize {
+        (outcome / self.stride * self.actions + action) * self.stride + outcome % self.stride
+    }
+
+    /// The profiles in which this seat plays `action`, in the order of their outcomes.
+    pub fn profiles_with(&self, action: usize) -> impl Iterator<Item = usize> + use<> {
+        let (stride, profiles) = (self.stride, self.actions * self.outcomes);
+        (action * stride..profiles).step_by(self.actions * stride).flat_map(move |start| start..start + stride)
+    }
+
+    /// A difference of payoffs as a share of the range.
+    pub fn share(&self, difference: f64) -> f64 {
+        if self.range > 0.0 { difference / self.range } else { 0.0 }
+    }
+
+    /// Each action's loss against `outcome`, in [0, 1].
+    #[inline]
+    pub fn losses(&self, outcome: usize) -> &[f64] {
+        &self.losses[outcome * self.actions..][..self.actions]
+    }
+
+    /// A payoff as a share of the way from the seat's lowest to its highest; a half when all are equal.
+    pub fn normalised(&self, payoff: f64) -> f64 {
+        if self.range > 0.0 { (payoff - self.lowest) / self.range } else { 0.5 }
+    }
+
+    /// The first action of least expected loss. `expected` is scratch space, one entry for each action.
+    #[inline]
+    pub fn best_response(&self, forecast: &[f64], expected: &mut [f64]) -> usize {
+        expected.fill(0.0);
+        for (&chance, losses) in forecast.iter().zip(self.losses.chunks_exact(self.actions)) {
+            if chance != 0.0 {
+                numeric::add_scaled(expected, chance, losses);
+            }
+        }
+        let good_enough = numeric::min(expected) * TIE;
+        expected.iter().position(|&loss| loss <= good_enough).unwrap_or(0)
+    }
+}
