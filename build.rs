@@ -1,1 +1,26 @@
-fn main() {}
+//! Compiles the protocol with protox, so that no `protoc` is needed.
+
+use std::path::PathBuf;
+
+/// Lists that stand alone in JSON but need a message around them in protobuf.
+const LISTS: &str = "Doubles Indices Labels";
+/// Messages whose fields are those of a result's JSON. They convert through serde.
+const MIRRORS: &str = "Listing OptionListing SolveResponse CheckResponse Swap Scores Bin Spot Diagrams Player \
+    Checkpoint Verdict Welfare Summary Deadlines SeatInfo Match Standing Pairing Quantiles CurvePoint Study Failure \
+    TournamentResults Tournament";
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    println!("cargo::rerun-if-changed=proto");
+    let mut compiler = protox::Compiler::new(["proto"])?;
+    compiler.include_source_info(true).open_file("equicast/v1/equicast.proto")?;
+    let out = PathBuf::from(std::env::var("OUT_DIR")?);
+    std::fs::write(out.join("descriptors.bin"), compiler.encode_file_descriptor_set())?;
+    let mut builder = tonic_prost_build::configure();
+    for (names, layout) in [(LISTS, "transparent"), (MIRRORS, "default")] {
+        for name in names.split_whitespace() {
+            let attributes = format!("#[derive(serde::Serialize, serde::Deserialize)] #[serde({layout})]");
+            builder = builder.message_attribute(format!(".equicast.v1.{name}"), attributes);
+        }
+    }
+    Ok(builder.compile_fds(compiler.file_descriptor_set())?)
+}

@@ -72,6 +72,11 @@ pub fn catalogue() -> Vec<Listing> {
     forecasters::listings().chain(RIVALS.iter().map(Entry::listing)).collect()
 }
 
+pub(crate) fn check_name(text: &str) -> Result<()> {
+    let (name, known) = (spec::name_of(text), || forecasters::names().chain(RIVALS.iter().map(|entry| entry.name)));
+    if known().any(|known| known == name) { Ok(()) } else { Err(spec::unknown("agent", name, known())) }
+}
+
 /// The agent written `text`, and what is proved of it.
 pub(crate) fn build(text: &str, seat: &Seat) -> Result<(Box<dyn Agent>, &'static str)> {
     let name = spec::name_of(text);
@@ -80,9 +85,7 @@ pub(crate) fn build(text: &str, seat: &Seat) -> Result<(Box<dyn Agent>, &'static
         let guarantee = responder.guarantee();
         return Ok((Box::new(responder), guarantee));
     }
-    if RIVALS.iter().all(|entry| entry.name != name) {
-        return Err(spec::unknown("agent", name, forecasters::names().chain(RIVALS.iter().map(|entry| entry.name))));
-    }
+    check_name(text)?;
     let (entry, spec) = Spec::find(text, "agent", RIVALS)?;
     Ok(((entry.build)(&spec, seat)?, entry.guarantee))
 }

@@ -43,7 +43,9 @@ impl Analyst {
         if summary.joint.iter().all(|&count| count == 0) {
             return;
         }
-        if let Err(error) = self.solve(game, summary) {
+        if summary.ce_distance.is_none()
+            && let Err(error) = self.solve(game, summary)
+        {
             summary.notices.push(format!("equilibrium analysis skipped: {error}"));
         }
         if let Some((last, earlier)) = summary.checkpoints.split_last_mut() {

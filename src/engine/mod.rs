@@ -17,13 +17,15 @@
 //! ```
 
 pub(crate) mod analysis;
+mod deadlines;
 mod player;
 mod round;
 mod summary;
 
 use std::sync::Arc;
 
-pub(crate) use player::{REMOTE, is_remote};
+pub use deadlines::{Deadlines, Policy};
+pub(crate) use player::{check_seat, is_remote};
 pub use round::Round;
 pub(crate) use round::SeatRecord;
 pub use summary::{Checkpoint, PlayerResult, SeatStats, Summary, Welfare};

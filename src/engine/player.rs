@@ -9,7 +9,7 @@ use crate::equilibrium::Regret;
 use crate::forecast::score::Scorer;
 use crate::forecast::{Forecaster, Scores};
 
-pub(crate) const REMOTE: &str = "remote";
+const REMOTE: &str = "remote";
 /// Past this much memory an outsider's forecasts are taken to lie on no grid, and only their skill is scored.
 const MAX_OWN_FORECAST_BYTES: usize = 16 << 20;
 
@@ -127,4 +127,9 @@ impl Player {
     pub fn bytes(&self) -> usize {
         self.agent.bytes() + self.own_scorer.as_ref().map_or(0, |scorer| scorer.bytes())
     }
+}
+
+/// Whether the agent written `text` can take this seat.
+pub(crate) fn check_seat(text: &str, game: &std::sync::Arc<crate::game::Game>, index: usize) -> Result<()> {
+    Player::new(text, &Seat { game, index, seed: 0 }).map(drop)
 }

@@ -126,6 +126,17 @@ impl Checkpoint {
 }
 
 impl Summary {
+    /// What can be said of a match from its stored checkpoints alone.
+    pub(crate) fn from_checkpoints(config: &Config, checkpoints: Vec<Checkpoint>) -> Self {
+        let last = checkpoints.last().cloned().unwrap_or_default();
+        let player = |(seat, agent): (usize, &String)| PlayerResult {
+            agent: agent.clone(),
+            stats: last.players.get(seat).cloned().unwrap_or_default(),
+            ..PlayerResult::default()
+        };
+        Self::new(config, last.joint.clone(), config.seats.iter().enumerate().map(player).collect(), checkpoints)
+    }
+
     /// The result as of the last of `checkpoints`.
     pub(crate) fn new(
         config: &Config,

@@ -47,10 +47,6 @@ impl Run {
         Self { forecaster, nature, round: 0, due: 1, checkpoints: Vec::new() }
     }
 
-    pub fn round(&self) -> u64 {
-        self.round
-    }
-
     /// Plays a round. `log` sees the forecaster, with its forecast drawn, and the outcome.
     pub fn step(&mut self, log: impl FnOnce(&Forecaster, usize) -> Result<()>) -> Result<()> {
         self.forecaster.forecast()?;

@@ -1,10 +1,11 @@
 //! The built-in games and families, by name.
 
-use super::{Game, families};
+use super::{Game, MAX_PAYOFFS, families};
 use crate::base::error::Result;
 use crate::base::spec::{self, Entry, Listing, Setting, Spec};
 
-type Build = fn(&Spec) -> Result<Game>;
+/// Takes the options and the most payoffs allowed.
+type Build = fn(&Spec, usize) -> Result<Game>;
 
 const SEED: Setting = ("seed", "0", "the same seed gives the same payoffs");
 const PLAYERS: Setting = ("players", "2", "number of players");
@@ -12,30 +13,31 @@ const ACTIONS: Setting = ("actions", "3", "actions for every player, or for each
 const CYCLE: [f64; 9] = [0., -1., 1., 1., 0., -1., -1., 1., 0.];
 
 static GAMES: &[Entry<Build>] = &[
-    Entry::plain("shapley", "Shapley's 3x3 game, where fictitious play cycles", &[], |_| {
+    Entry::plain("shapley", "Shapley's 3x3 game, where fictitious play cycles", &[], |_, _| {
         symmetric(&["A", "B", "C"], &CYCLE.map(|payoff| payoff.max(0.0)))
     }),
-    Entry::plain("chicken", "Aumann's chicken, where correlation beats every Nash equilibrium", &[], |_| {
+    Entry::plain("chicken", "Aumann's chicken, where correlation beats every Nash equilibrium", &[], |_, _| {
         symmetric(&["Chicken", "Dare"], &[6., 2., 7., 0.])
     }),
-    Entry::plain("battle-of-the-sexes", "Both want to meet, each at a different place", &[], |_| {
+    Entry::plain("battle-of-the-sexes", "Both want to meet, each at a different place", &[], |_, _| {
         shared_labels(&["Opera", "Football"], vec![vec![3., 0., 0., 2.], vec![2., 0., 0., 3.]])
     }),
-    Entry::plain("prisoners-dilemma", "Defecting dominates; the payoffs are Axelrod's", &[], |_| {
+    Entry::plain("prisoners-dilemma", "Defecting dominates; the payoffs are Axelrod's", &[], |_, _| {
         symmetric(&["Cooperate", "Defect"], &[3., 0., 5., 1.])
     }),
-    Entry::plain("stag-hunt", "The better equilibrium is the riskier one", &[], |_| {
+    Entry::plain("stag-hunt", "The better equilibrium is the riskier one", &[], |_, _| {
         symmetric(&["Stag", "Hare"], &[4., 0., 3., 2.])
     }),
-    Entry::plain("matching-pennies", "The first player wins on a match, the second otherwise", &[], |_| {
+    Entry::plain("matching-pennies", "The first player wins on a match, the second otherwise", &[], |_, _| {
         shared_labels(&["Heads", "Tails"], vec![vec![1., -1., -1., 1.], vec![-1., 1., 1., -1.]])
     }),
-    Entry::plain("jordan", "Jordan's three-player pennies: 1 matches 2, 2 matches 3, 3 avoids 1", &[], |_| {
+    Entry::plain("jordan", "Jordan's three-player pennies: 1 matches 2, 2 matches 3, 3 avoids 1", &[], |_, _| {
         let wins = |seat: usize, coins: &[usize]| (coins[seat] == coins[(seat + 1) % 3]) != (seat == 2);
-        let game = families::tabulate(vec![2; 3], |seat, coins| if wins(seat, coins) { 1.0 } else { -1.0 })?;
+        let game =
+            families::tabulate(MAX_PAYOFFS, vec![2; 3], |seat, coins| if wins(seat, coins) { 1.0 } else { -1.0 })?;
         shared_labels(&["Heads", "Tails"], game.payoffs)
     }),
-    Entry::plain("rock-paper-scissors", "Each action beats one other", &[], |_| {
+    Entry::plain("rock-paper-scissors", "Each action beats one other", &[], |_, _| {
         symmetric(&["Rock", "Paper", "Scissors"], &CYCLE)
     }),
     Entry::plain("random", "Independent payoffs, uniform on [0, 1)", &[PLAYERS, ACTIONS, SEED], families::random),
@@ -110,8 +112,12 @@ pub(crate) fn is_builtin(text: &str) -> bool {
 impl Game {
     /// A built-in game such as `shapley`, or a family member such as `random:players=3:actions=4:seed=1`.
     pub fn builtin(text: &str) -> Result<Self> {
+        Self::builtin_within(text, MAX_PAYOFFS)
+    }
+
+    pub(crate) fn builtin_within(text: &str, max_payoffs: usize) -> Result<Self> {
         let (entry, spec) = Spec::find(text, "game", GAMES)?;
-        Ok(Self { title: text.into(), ..(entry.build)(&spec)? })
+        Ok(Self { title: text.into(), ..(entry.build)(&spec, max_payoffs)? })
     }
 }
 

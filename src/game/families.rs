@@ -1,6 +1,6 @@
 //! Game families: payoffs made from a few options and, for some, a seed.
 
-use super::{Game, MAX_ACTIONS, MAX_PLAYERS, count_profiles, unflatten};
+use super::{Game, MAX_ACTIONS, MAX_PLAYERS, count_profiles_within, unflatten};
 use crate::base::error::{Result, ensure};
 use crate::base::random::Random;
 use crate::base::spec::Spec;
@@ -8,13 +8,15 @@ use crate::base::spec::Spec;
 /// Keeps a game's payoffs independent of every seat's stream when the two share a seed.
 const PAYOFF_STREAM: u64 = u64::MAX;
 
-/// The game in which `seat` gets `payoff(seat, actions)`.
-pub(super) fn tabulate(shape: Vec<usize>, payoff: impl Fn(usize, &[usize]) -> f64) -> Result<Game> {
-    by_profile(shape, |actions, out| out.iter_mut().enumerate().for_each(|(seat, cell)| *cell = payoff(seat, actions)))
+/// The game in which `seat` gets `payoff(seat, actions)`, unless it has over `limit` payoffs.
+pub(super) fn tabulate(limit: usize, shape: Vec<usize>, payoff: impl Fn(usize, &[usize]) -> f64) -> Result<Game> {
+    by_profile(limit, shape, |actions, out| {
+        out.iter_mut().enumerate().for_each(|(seat, cell)| *cell = payoff(seat, actions))
+    })
 }
 
-fn by_profile(shape: Vec<usize>, mut fill: impl FnMut(&[usize], &mut [f64])) -> Result<Game> {
-    let profiles = count_profiles(&shape)?;
+fn by_profile(limit: usize, shape: Vec<usize>, mut fill: impl FnMut(&[usize], &mut [f64])) -> Result<Game> {
+    let profiles = count_profiles_within(&shape, limit)?;
     let mut payoffs = vec![Vec::new(); shape.len()];
     let (mut actions, mut cell) = (vec![0; shape.len()], vec![0.0; shape.len()]);
     for profile in 0..profiles {
@@ -53,56 +55,56 @@ fn stream(spec: &Spec) -> Result<Random> {
     Ok(Random::new(spec.whole("seed", 0..=u64::MAX)?, PAYOFF_STREAM))
 }
 
-pub(super) fn random(spec: &Spec) -> Result<Game> {
+pub(super) fn random(spec: &Spec, limit: usize) -> Result<Game> {
     let mut random = stream(spec)?;
-    by_profile(shape(spec)?, |_, out| out.fill_with(|| random.unit()))
+    by_profile(limit, shape(spec)?, |_, out| out.fill_with(|| random.unit()))
 }
 
-pub(super) fn zero_sum(spec: &Spec) -> Result<Game> {
+pub(super) fn zero_sum(spec: &Spec, limit: usize) -> Result<Game> {
     let mut random = stream(spec)?;
-    by_profile(shape(spec)?, |_, out| {
+    by_profile(limit, shape(spec)?, |_, out| {
         let last = out.len() - 1;
         out[..last].fill_with(|| 2.0 * random.unit() - 1.0);
         out[last] = 0.0 - out[..last].iter().sum::<f64>();
     })
 }
 
-pub(super) fn covariant(spec: &Spec) -> Result<Game> {
+pub(super) fn covariant(spec: &Spec, limit: usize) -> Result<Game> {
     let (shape, mut random) = (shape(spec)?, stream(spec)?);
     let others = shape.len() as f64 - 1.0;
     let r = spec.number("r", -1.0 / others.max(1.0)..=1.0)?;
     // The square root of the covariance matrix scales the mean and the deviations from it separately.
     let (common, own) = ((1.0 + others * r).max(0.0).sqrt(), (1.0 - r).sqrt());
-    by_profile(shape, |_, out| {
+    by_profile(limit, shape, |_, out| {
         out.fill_with(|| random.normal());
         let mean = out.iter().sum::<f64>() / out.len() as f64;
         out.iter_mut().for_each(|z| *z = common * mean + own * (*z - mean));
     })
 }
 
-pub(super) fn public_goods(spec: &Spec) -> Result<Game> {
+pub(super) fn public_goods(spec: &Spec, limit: usize) -> Result<Game> {
     let shape = even_shape(spec, 2)?;
     let (top, share) = (shape[0] - 1, spec.number("multiplier", 0.0..=1e6)? / shape.len() as f64);
-    let game = tabulate(shape, |seat, given| {
+    let game = tabulate(limit, shape, |seat, given| {
         1.0 + (share * given.iter().sum::<usize>() as f64 - given[seat] as f64) / top as f64
     })?;
     label(game, (0..=top).map(|level| format!("Give {level} of {top}")))
 }
 
-pub(super) fn congestion(spec: &Spec) -> Result<Game> {
+pub(super) fn congestion(spec: &Spec, limit: usize) -> Result<Game> {
     let (shape, mut random) = (even_shape(spec, 1)?, stream(spec)?);
     let costs: Vec<_> = (0..shape[0]).map(|_| (random.unit(), random.unit())).collect();
-    let game = tabulate(shape, |seat, routes| {
+    let game = tabulate(limit, shape, |seat, routes| {
         let (fixed, each) = costs[routes[seat]];
         -fixed - each * routes.iter().filter(|&&route| route == routes[seat]).count() as f64
     })?;
     label(game, (1..=costs.len()).map(|route| format!("Route {route}")))
 }
 
-pub(super) fn el_farol(spec: &Spec) -> Result<Game> {
+pub(super) fn el_farol(spec: &Spec, limit: usize) -> Result<Game> {
     let players = players(spec)?;
     let capacity = if spec.has("capacity") { spec.count("capacity", 0..=players)? } else { players * 3 / 5 };
-    let game = tabulate(vec![2; players], |seat, going| match going[seat] {
+    let game = tabulate(limit, vec![2; players], |seat, going| match going[seat] {
         0 => 0.0,
         _ if going.iter().sum::<usize>() <= capacity => 1.0,
         _ => -1.0,
@@ -110,14 +112,14 @@ pub(super) fn el_farol(spec: &Spec) -> Result<Game> {
     label(game, ["Home", "Bar"])
 }
 
-pub(super) fn cournot(spec: &Spec) -> Result<Game> {
+pub(super) fn cournot(spec: &Spec, limit: usize) -> Result<Game> {
     let shape = even_shape(spec, 1)?;
     let (quantities, demand, cost) = (shape[0], spec.number("demand", 0.0..=1e9)?, spec.number("cost", 0.0..=1e9)?);
     let price = |made: &[usize]| (demand - made.iter().sum::<usize>() as f64).max(0.0);
-    label(tabulate(shape, |seat, made| made[seat] as f64 * (price(made) - cost) + 0.0)?, 0..quantities)
+    label(tabulate(limit, shape, |seat, made| made[seat] as f64 * (price(made) - cost) + 0.0)?, 0..quantities)
 }
 
-pub(super) fn blotto(spec: &Spec) -> Result<Game> {
+pub(super) fn blotto(spec: &Spec, limit: usize) -> Result<Game> {
     let (troops, fields) = (spec.count("troops", 1..=1000)?, spec.count("fields", 1..=32)?);
     let mut splits = vec![vec![troops]];
     for _ in 1..fields {
@@ -128,17 +130,17 @@ pub(super) fn blotto(spec: &Spec) -> Result<Game> {
         splits = splits.into_iter().flat_map(divide).take(MAX_ACTIONS + 1).collect();
         ensure!(splits.len() <= MAX_ACTIONS, Limit, "blotto: the troops split in over {MAX_ACTIONS} ways, the limit");
     }
-    let game = tabulate(vec![splits.len(); 2], |seat, chosen| {
+    let game = tabulate(limit, vec![splits.len(); 2], |seat, chosen| {
         let fights = splits[chosen[seat]].iter().zip(&splits[chosen[1 - seat]]);
         f64::from(fights.map(|(ours, theirs)| ours.cmp(theirs) as i32).sum::<i32>().signum())
     })?;
     label(game, splits.iter().map(|split| split.iter().map(usize::to_string).collect::<Vec<_>>().join("-")))
 }
 
-pub(super) fn travellers_dilemma(spec: &Spec) -> Result<Game> {
+pub(super) fn travellers_dilemma(spec: &Spec, limit: usize) -> Result<Game> {
     let low = spec.count("low", 0..=1_000_000)?;
     let (high, reward) = (spec.count("high", low..=low + MAX_ACTIONS)?, spec.number("reward", 0.0..=1e9)?);
-    let game = tabulate(vec![high - low + 1; 2], |seat, claims| {
+    let game = tabulate(limit, vec![high - low + 1; 2], |seat, claims| {
         (low + claims[0].min(claims[1])) as f64 + reward * f64::from(claims[1 - seat].cmp(&claims[seat]) as i32)
     })?;
     label(game, low..=high)

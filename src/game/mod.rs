@@ -50,11 +50,15 @@ pub(crate) struct Parts {
 
 /// The number of profiles of a game of this shape. Refuses one past the limits before anything is allocated.
 pub(crate) fn count_profiles(shape: &[usize]) -> Result<usize> {
+    count_profiles_within(shape, MAX_PAYOFFS)
+}
+
+pub(crate) fn count_profiles_within(shape: &[usize], max_payoffs: usize) -> Result<usize> {
     ensure!(!shape.is_empty(), Invalid, "a game needs at least one player");
     ensure!(shape.len() <= MAX_PLAYERS, Limit, "{} players is over the limit of {MAX_PLAYERS}", shape.len());
     ensure!(!shape.contains(&0), Invalid, "every player needs at least one action");
     let profiles: f64 = shape.iter().map(|&count| count as f64).product();
-    let most = MAX_PAYOFFS / shape.len();
+    let most = max_payoffs.min(MAX_PAYOFFS) / shape.len();
     ensure!(
         profiles <= most as f64,
         Limit,

@@ -1,7 +1,5 @@
 //! Two-player games as tables: one of payoff pairs, or one plain matrix for each player.
 
-use std::path::Path;
-
 use super::ReadOptions;
 use crate::base::error::{Result, ensure, error};
 use crate::base::sheet::{self, Grid};
@@ -22,12 +20,10 @@ pub(super) fn read(text: &str) -> Result<Game> {
 }
 
 /// Both matrices have the first player's actions as rows.
-pub(super) fn read_pair(paths: [&Path; 2], options: &ReadOptions, notices: &mut Vec<String>) -> Result<Game> {
-    let [first, second] = paths.map(|path| {
-        let bytes = text::read_file(path)?;
+pub(super) fn read_pair(files: [(&str, Vec<u8>); 2], options: &ReadOptions, notices: &mut Vec<String>) -> Result<Game> {
+    let [first, second] = files.map(|(name, bytes)| {
         let text = text::decode(&bytes, options.encoding.as_deref(), notices);
-        text.and_then(|text| sheet::read::<1, _>(&text, &sheet::delimiters(&text), Ok))
-            .map_err(|e| e.within(path.display()))
+        text.and_then(|text| sheet::read::<1, _>(&text, &sheet::delimiters(&text), Ok)).map_err(|e| e.within(name))
     });
     let (first, second) = (first?, second?);
     let size = |grid: &Grid<1>| format!("{}x{}", grid.values.len() / grid.width.max(1), grid.width);

@@ -5,13 +5,16 @@ mod bimatrix;
 mod gamut;
 pub(crate) mod native;
 mod nfg;
-pub(super) mod npy;
+pub(crate) mod npy;
 
 use std::path::Path;
 
-use super::{Game, is_builtin, unflatten};
+use super::{Game, MAX_PAYOFFS, count_profiles_within, is_builtin, unflatten};
 use crate::base::error::{Result, ensure, error};
-use crate::base::text;
+use crate::base::{spec, text};
+
+/// Gives the content of a named file.
+pub(crate) type Files<'a> = &'a mut dyn FnMut(&str) -> Result<Vec<u8>>;
 
 /// A format of game file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -88,24 +91,30 @@ impl Format {
 impl Game {
     /// A built-in game, a file, or two matrix files written `A.csv,B.csv`. Guesses made on the way are logged.
     pub fn load(source: &str, options: &ReadOptions) -> Result<Self> {
-        Self::load_from(Path::new(""), source, options)
+        Self::load_with(source, options, MAX_PAYOFFS, &mut |name| text::read_file(Path::new(name)))
     }
 
-    /// As [`Game::load`], with paths taken from `folder`.
-    pub(crate) fn load_from(folder: &Path, source: &str, options: &ReadOptions) -> Result<Self> {
+    /// As [`Game::load`], with `read` giving each file's content.
+    pub(crate) fn load_with(source: &str, options: &ReadOptions, max_payoffs: usize, read: Files) -> Result<Self> {
         if is_builtin(source) {
-            return Self::builtin(source);
+            return Self::builtin_within(source, max_payoffs);
         }
-        let (path, mut notices) = (folder.join(source), Vec::new());
-        let game = match source.split_once(',') {
-            Some((rows, columns)) if !path.exists() => {
-                bimatrix::read_pair([&folder.join(rows), &folder.join(columns)], options, &mut notices)?
+        let mut notices = Vec::new();
+        let game = match (read(source), source.split_once(',')) {
+            (Ok(bytes), _) => {
+                Self::parse(&bytes, source, options, &mut notices).map_err(|error| error.within(source))?
             }
-            _ if !path.exists() && !source.contains(['.', '/', '\\']) => return Self::builtin(source),
-            _ => Self::parse(&text::read_file(&path)?, source, options, &mut notices).map_err(|e| e.within(source))?,
+            (Err(_), Some((rows, columns))) => {
+                bimatrix::read_pair([(rows, read(rows)?), (columns, read(columns)?)], options, &mut notices)?
+            }
+            (Err(_), None) if !spec::name_of(source).contains(['.', '/', '\\']) && !source.contains('\\') => {
+                return Self::builtin(source);
+            }
+            (Err(error), None) => return Err(error),
         };
+        count_profiles_within(&game.shape, max_payoffs)?;
         notices.iter().for_each(|notice| tracing::warn!("{source}: {notice}"));
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let stem = Path::new(source).file_stem().unwrap_or_default().to_string_lossy();
         Ok(if game.title.is_empty() { Self { title: stem.into(), ..game } } else { game })
     }
 

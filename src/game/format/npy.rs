@@ -11,7 +11,7 @@ pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 const MAX_HEADER_BYTES: usize = 4096;
 const MAX_HEADER_BRACKETS: usize = 6;
 
-pub(super) fn axis(text: &str) -> Result<isize> {
+pub(crate) fn axis(text: &str) -> Result<isize> {
     match text {
         "first" => Ok(0),
         "last" => Ok(-1),

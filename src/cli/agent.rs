@@ -1,0 +1,163 @@
+//! `equicast agent`.
+
+use std::collections::HashMap;
+
+use super::console::{self, Console};
+use super::remote::{ServerAddress, follow};
+use crate::agent::{self, Agent, Seat};
+use crate::base::error::{Result, ensure};
+use crate::base::random::seed_or_fresh;
+use crate::report::{self, table};
+use crate::rpc::{Client, Session, Turn, pb};
+
+#[derive(clap::Subcommand)]
+pub(super) enum AgentCommand {
+    /// List the agents, with their options, guarantees and sources
+    List,
+    /// Play a remote seat on a server with a built-in agent that runs here
+    Run(Run),
+}
+
+#[derive(clap::Args)]
+pub(super) struct Run {
+    /// The agent
+    #[arg(default_value = agent::DEFAULT)]
+    agent: String,
+    /// The match to join [default: the oldest with an open seat]
+    #[arg(long = "match", value_name = "ID")]
+    match_id: Option<String>,
+    /// The seat to take [default: the first that is open]
+    #[arg(long)]
+    seat: Option<usize>,
+    /// Play all the matches of the entrant --name in this tournament
+    #[arg(long, value_name = "ID", requires = "name", conflicts_with_all = ["match_id", "seat"])]
+    tournament: Option<String>,
+    /// The name to play under [default: the agent's]
+    #[arg(long)]
+    name: Option<String>,
+    /// 16 bytes or more of your choosing; with the same one, a later run takes the seat back
+    #[arg(long, env = "EQUICAST_SECRET", hide_env_values = true)]
+    secret: Option<String>,
+    /// The agent's seed [default: a fresh one for each seat]
+    #[arg(long)]
+    seed: Option<u64>,
+    #[command(flatten)]
+    server: ServerAddress,
+}
+
+impl AgentCommand {
+    pub fn run(self, console: &Console) -> Result<()> {
+        match self {
+            Self::List => console.show(&agent::catalogue(), || table::listings(&agent::catalogue())),
+            Self::Run(command) => console::block_on(command.run(console)),
+        }
+    }
+}
+
+/// An agent that has chosen its action for `round`.
+struct Seated {
+    agent: Box<dyn Agent>,
+    round: u64,
+    action: usize,
+}
+
+impl Seated {
+    fn learn(&mut self, turn: &Turn, actions: &[usize]) -> Result<()> {
+        self.agent.observe(actions, turn.game.outcome(turn.seat, actions));
+        self.round += 1;
+        self.agent.act().map(|action| self.action = action)
+    }
+
+    /// Learns the rounds before `turn`. Any that passed while it was away come from the match's record.
+    async fn catch_up(&mut self, client: &Client, turn: &Turn) -> Result<()> {
+        if self.round + 1 < turn.round {
+            let request = pb::WatchMatchRequest {
+                match_id: turn.match_id.clone(),
+                from_round: self.round,
+                no_wait: true,
+                ..Default::default()
+            };
+            follow(client, request, |batch| {
+                batch
+                    .rounds
+                    .iter()
+                    .filter(|round| round.round < turn.round)
+                    .try_for_each(|round| self.learn(turn, &round.actions))
+            })
+            .await?;
+        }
+        if self.round < turn.round {
+            self.learn(turn, &turn.last_actions)?;
+        }
+        self.round = turn.round;
+        Ok(())
+    }
+}
+
+impl Run {
+    /// Finds out that the agent is misspelt, or does not fit the match, before it takes a seat that nobody else
+    /// could then have.
+    async fn choose_seat(&self, client: &Client) -> Result<(String, Option<usize>)> {
+        let info = match &self.match_id {
+            Some(id) => Some(client.info(id).await?),
+            None => client.list_matches(true, usize::MAX).await?.pop(),
+        };
+        if let Some(info) = info {
+            let (game, open) = (client.game(&info.id).await?.into(), info.seats.iter().position(|seat| seat.open));
+            let index = self.seat.or(open).unwrap_or(0);
+            ensure!(index < info.seats.len(), Invalid, "there is no seat {index}");
+            agent::build(&self.agent, &Seat { game: &game, index, seed: 0 })?;
+        }
+        Ok((self.match_id.clone().unwrap_or_default(), self.seat))
+    }
+
+    async fn run(self, console: &Console) -> Result<()> {
+        agent::check_name(&self.agent)?;
+        let client = self.server.connect().await?;
+        let (mut session, name) =
+            (Session::new(client.clone()), self.name.as_deref().unwrap_or(crate::base::spec::name_of(&self.agent)));
+        match &self.tournament {
+            Some(id) => session.register(id, name, self.secret.clone())?,
+            None => self
+                .choose_seat(&client)
+                .await
+                .and_then(|(id, seat)| session.join_as(&id, seat, name, self.secret.clone()))?,
+        }
+        let mut last_match = self.match_id.clone();
+        console::unless_interrupted(self.play(&client, &mut session, &mut last_match)).await?;
+        match (&self.tournament, last_match) {
+            (Some(id), _) => client
+                .tournament(id)
+                .await
+                .and_then(|(_, results)| console.show(&results, || report::tournament::results(&results))),
+            (None, Some(id)) => super::matches::show(console, &client, &id, None).await,
+            (None, None) => Ok(()),
+        }
+    }
+
+    async fn play(&self, client: &Client, session: &mut Session, last_match: &mut Option<String>) -> Result<()> {
+        let mut seats = HashMap::<(String, usize), Seated>::new();
+        while let Some(turn) = session.next_turn().await? {
+            let key = (turn.match_id.clone(), turn.seat);
+            if !seats.contains_key(&key) {
+                seats.retain(|(id, seat), _| session.holds(id, *seat));
+                tracing::debug!("playing seat {} of match {}", turn.seat, turn.match_id);
+                *last_match = Some(turn.match_id.clone());
+                let (mut agent, _) = agent::build(
+                    &self.agent,
+                    &Seat { game: &turn.game, index: turn.seat, seed: seed_or_fresh(self.seed)? },
+                )?;
+                seats.insert(key.clone(), Seated { action: agent.act()?, agent, round: 1 });
+            }
+            if let Some(seated) = seats.get_mut(&key) {
+                seated.catch_up(client, &turn).await?;
+                session.play_with_forecast(
+                    &turn,
+                    seated.action,
+                    seated.agent.forecaster().map_or(&[], |forecaster| forecaster.latest()),
+                );
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,149 @@
+//! The terminal: output, progress bars and Ctrl-C.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::Once;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde::Serialize;
+
+use crate::base::error::{Error, Result, ensure};
+use crate::engine::MAX_ROUNDS;
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+pub(super) struct Console {
+    pub json: bool,
+}
+
+impl Console {
+    /// Prints `value` as JSON, or else the text for people.
+    pub fn show(&self, value: &impl Serialize, text: impl FnOnce() -> String) -> Result<()> {
+        print(&if self.json { serde_json::to_string(value)? + "\n" } else { text() })
+    }
+}
+
+pub(super) fn print(text: &str) -> Result<()> {
+    let mut out = std::io::stdout().lock();
+    out.write_all(text.as_bytes())
+        .and_then(|()| out.flush())
+        .map_err(|cause| Error::from(cause).within("standard output"))
+}
+
+/// From now on Ctrl-C or SIGTERM sets a flag, so that the result so far can be printed. A second one ends the process.
+pub(super) fn catch_interrupt() {
+    static ONCE: Once = Once::new();
+    let note = || {
+        if INTERRUPTED.swap(true, Relaxed) {
+            std::process::exit(130);
+        }
+    };
+    ONCE.call_once(|| ctrlc::set_handler(note).unwrap_or_else(|cause| tracing::warn!("cannot catch Ctrl-C: {cause}")));
+}
+
+pub(super) fn interrupted() -> bool {
+    INTERRUPTED.load(Relaxed)
+}
+
+pub(super) async fn interruption() {
+    catch_interrupt();
+    while !interrupted() {
+        tokio::time::sleep(Duration::from_millis(50)).await;
+    }
+}
+
+/// `work`'s result, or `None` if Ctrl-C came first.
+pub(super) async fn unless_interrupted<T>(work: impl Future<Output = Result<T>>) -> Result<Option<T>> {
+    tokio::select! {
+        done = work => done.map(Some),
+        () = interruption() => Ok(None),
+    }
+}
+
+/// It is drawn only on a terminal, and goes when dropped.
+pub(super) fn progress(total: u64, unit: &str) -> ProgressBar {
+    let style =
+        ProgressStyle::with_template(&format!("{{bar:30}} {{human_pos}}/{{human_len}} {unit}, {{eta}} left {{msg}}"));
+    ProgressBar::new(total)
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        .with_finish(ProgressFinish::AndClear)
+}
+
+/// Calls `step` for each of `rounds` rounds, behind a progress bar, until it fails or Ctrl-C comes. Returns why it
+/// stopped early, and the error if there was one.
+pub(super) fn repeat(rounds: u64, mut step: impl FnMut(u64) -> Result<()>) -> (Option<String>, Result<()>) {
+    catch_interrupt();
+    let (bar, mut shown) = (progress(rounds, "rounds"), 0);
+    for round in 1..=rounds {
+        if interrupted() {
+            return (Some("interrupted".into()), Ok(()));
+        }
+        if let Err(error) = step(round) {
+            return (Some(error.to_string()), Err(error));
+        }
+        // Slow matches are short and quick ones long, so the bar is told less often as the rounds go up.
+        if round > shown + (round / 256).min(4096) {
+            shown = round;
+            bar.set_position(round);
+        }
+    }
+    (None, Ok(()))
+}
+
+pub(super) fn block_on<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+    let runtime = tokio::runtime::Runtime::new()?;
+    let done = runtime.block_on(work);
+    // A linear program that nobody waits for any more must not delay the exit.
+    runtime.shutdown_background();
+    done
+}
+
+pub(super) fn rounds(text: &str) -> Result<u64> {
+    let rounds = crate::base::text::whole(text)?;
+    ensure!((1..=MAX_ROUNDS).contains(&rounds), Invalid, "rounds must be from 1 to {MAX_ROUNDS}");
+    Ok(rounds)
+}
+
+/// Checks, before any work is done, that a file can be put there.
+pub(super) fn output_path(text: &str) -> Result<PathBuf> {
+    let path = Path::new(text);
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    ensure!(folder.is_dir(), Io, "there is no folder {}", folder.display());
+    ensure!(!path.is_dir(), Io, "this is a folder");
+    Ok(path.into())
+}
+
+/// Refuses to write over a file that the command reads.
+pub(super) fn keep_input<'a>(input: &Path, outputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+    let same = |output: &PathBuf| {
+        output.canonicalize().is_ok_and(|output| input.canonicalize().is_ok_and(|input| input == output))
+    };
+    ensure!(
+        !outputs.into_iter().any(same),
+        Invalid,
+        "{} is the input; name another file for the output",
+        input.display()
+    );
+    Ok(())
+}
+
+/// This command as typed, with the seed that it turned out to have and without a token.
+pub(super) fn command_line(seed: Option<u64>) -> String {
+    let (mut words, mut typed) =
+        (vec!["equicast".to_owned()], std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()));
+    while let Some(word) = typed.next() {
+        match word.as_str() {
+            "--token" => drop(typed.next()),
+            _ if word.starts_with("--token=") => (),
+            _ if !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./:=,+".contains(c)) => {
+                words.push(word)
+            }
+            _ => words.push(format!("'{}'", word.replace('\'', "'\\''"))),
+        }
+    }
+    let given = words.iter().any(|word| word == "--seed" || word.starts_with("--seed="));
+    words.extend(seed.filter(|_| !given).map(|seed| format!("--seed {seed}")));
+    words.join(" ")
+}

@@ -1,0 +1,101 @@
+//! `equicast game`, `solve` and `check`.
+
+use std::path::{Path, PathBuf};
+
+use super::console::{self, Console};
+use crate::base::error::{Result, error};
+use crate::base::text;
+use crate::equilibrium::{self, CHECK_TOLERANCE, SolveOptions};
+use crate::game::{self, Format, Game, ReadOptions, joint};
+use crate::report::{analysis, table};
+
+#[derive(clap::Args)]
+pub(super) struct GameArgument {
+    /// A built-in game (see `game list`), a file, or two matrix files as A.csv,B.csv
+    pub game: String,
+    #[command(flatten)]
+    reading: ReadOptions,
+}
+
+impl GameArgument {
+    pub fn load(&self) -> Result<Game> {
+        Game::load(&self.game, &self.reading)
+    }
+}
+
+#[derive(clap::Subcommand)]
+pub(super) enum GameCommand {
+    /// List the built-in games and families
+    List,
+    /// Show a game's payoffs
+    Show(GameArgument),
+    /// Write a game as .nfg, .gam, .json, .toml or .csv
+    Convert {
+        #[command(flatten)]
+        game: GameArgument,
+        /// The file to write; its extension gives the format
+        #[arg(value_parser = console::output_path)]
+        out: PathBuf,
+    },
+}
+
+impl GameCommand {
+    pub fn run(self, console: &Console) -> Result<()> {
+        match self {
+            Self::List => console.show(&game::catalogue(), || table::listings(&game::catalogue())),
+            Self::Show(game) => game.load().and_then(|game| console.show(&game, || analysis::game(&game))),
+            Self::Convert { game, out } => {
+                console::keep_input(Path::new(&game.game), [&out])?;
+                let format = Format::of_extension(&out)
+                    .ok_or_else(|| error!(Invalid, "end the output's name with .nfg, .gam, .json, .toml or .csv"))?;
+                std::fs::write(&out, game.load()?.write(format)?)
+                    .map_err(|cause| error!(Io, "cannot write {}: {cause}", out.display()))?;
+                console.show(&serde_json::json!({ "written": out.to_string_lossy() }), || {
+                    format!("Wrote {}\n", out.display())
+                })
+            }
+        }
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Solve {
+    #[command(flatten)]
+    game: GameArgument,
+    #[command(flatten)]
+    options: SolveOptions,
+}
+
+impl Solve {
+    pub fn run(self, console: &Console) -> Result<()> {
+        let game = self.game.load()?;
+        let solution = equilibrium::solve(&game, &self.options)?;
+        console.show(&solution, || analysis::solution(&game, &self.options, &solution))
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Check {
+    #[command(flatten)]
+    game: GameArgument,
+    /// Probabilities or counts of the profiles: a list, a table, a .npy array, or the JSON of `play` or `solve`
+    joint_file: PathBuf,
+    /// The largest regret to forgive, as a share of the player's payoff range
+    #[arg(long, value_name = "SHARE", default_value_t = CHECK_TOLERANCE)]
+    tolerance: f64,
+}
+
+impl Check {
+    pub fn run(self, console: &Console) -> Result<()> {
+        let (game, name, mut notices) = (self.game.load()?, self.joint_file.display(), Vec::new());
+        let joint = joint::read(
+            &game,
+            &text::read_file(&self.joint_file)?,
+            self.game.reading.encoding.as_deref(),
+            &mut notices,
+        );
+        notices.iter().for_each(|notice| tracing::warn!("{name}: {notice}"));
+        let check = equilibrium::check(&game, &joint.map_err(|error| error.within(name))?, self.tolerance)?;
+        console.show(&check, || analysis::check(&game, &check))
+    }
+}

@@ -1,0 +1,124 @@
+//! The command line. It is no part of the library's interface.
+
+mod agent;
+mod console;
+mod demo;
+mod forecast;
+mod game;
+mod matches;
+mod play;
+mod remote;
+mod reproduce;
+mod serve;
+mod tournament;
+
+use std::io::IsTerminal;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use tracing_subscriber::EnvFilter;
+
+use crate::base::error::Result;
+use console::Console;
+
+const EXAMPLES: &str = "\
+Examples:
+  equicast demo
+  equicast play shapley --rounds 1e6 --report shapley.html
+  equicast play my-game.nfg --agent blackwell:epsilon=0.05 --agent fictitious
+  equicast forecast --nature adversary --outcomes 3
+  equicast solve chicken
+  equicast serve --data equicast-data
+
+EQUICAST_LOG=debug shows more of what happens.";
+
+/// Repeated games between calibrated forecasters, and their convergence to correlated equilibrium
+#[derive(Parser)]
+#[command(name = "equicast", version, after_help = EXAMPLES, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON value and nothing else
+    #[arg(long, global = true, display_order = 100)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Watch two agents converge over gRPC where fictitious play cannot
+    Demo(demo::Demo),
+    /// Play a match, here or on a server
+    Play(play::Play),
+    /// Forecast a sequence of outcomes and score the forecasts
+    Forecast(forecast::Forecast),
+    /// Find the best correlated equilibrium of a game
+    Solve(game::Solve),
+    /// Say whether a distribution is a correlated equilibrium
+    Check(game::Check),
+    /// List, show and convert games
+    #[command(subcommand)]
+    Game(game::GameCommand),
+    /// List the built-in agents, or seat one on a server
+    #[command(subcommand)]
+    Agent(agent::AgentCommand),
+    /// Run tournaments and convergence studies
+    #[command(subcommand)]
+    Tournament(tournament::TournamentCommand),
+    /// Run the gRPC server and its dashboard
+    Serve(crate::server::ServerOptions),
+    /// Manage a server's matches
+    Match(matches::Matches),
+    /// Measure the claims of the paper
+    Reproduce(reproduce::Reproduce),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+impl Command {
+    fn run(self, console: &Console) -> Result<()> {
+        match self {
+            Self::Demo(command) => console::block_on(command.run(console)),
+            Self::Play(command) => command.run(console),
+            Self::Forecast(command) => command.run(console),
+            Self::Solve(command) => command.run(console),
+            Self::Check(command) => command.run(console),
+            Self::Game(command) => command.run(console),
+            Self::Agent(command) => command.run(console),
+            Self::Tournament(command) => command.run(console),
+            Self::Serve(options) => console::block_on(serve::run(options)),
+            Self::Match(command) => console::block_on(command.run(console)),
+            Self::Reproduce(command) => command.run(console),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "equicast", &mut script);
+                console::print(&String::from_utf8_lossy(&script))
+            }
+        }
+    }
+}
+
+/// Exits with 1 after an error, 2 after a mistake in the arguments, and 130 after Ctrl-C.
+pub fn main() -> ExitCode {
+    let Cli { command, json } = Cli::parse();
+    let serving = matches!(command, Command::Serve(_));
+    let filter = EnvFilter::try_from_env("EQUICAST_LOG")
+        .or_else(|_| EnvFilter::try_from_default_env())
+        .unwrap_or_else(|_| "equicast=info".into());
+    let logs = tracing_subscriber::fmt().with_env_filter(filter).with_target(false).with_writer(std::io::stderr);
+    let logs = logs.with_ansi(std::io::stderr().is_terminal()).log_internal_errors(false);
+    if serving {
+        logs.init()
+    } else {
+        logs.without_time().init()
+    }
+    match command.run(&Console { json }) {
+        Ok(()) if console::interrupted() && !serving => ExitCode::from(130),
+        Ok(()) => ExitCode::SUCCESS,
+        // A reader such as `head` has had enough.
+        Err(error) if error.to_string().starts_with("standard output: Broken pipe") => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {}", crate::base::text::printable(&error.to_string()));
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! `equicast play`.
+
+use std::path::{Path, PathBuf};
+
+use super::console::{self, Console};
+use super::game::GameArgument;
+use super::remote::follow;
+use crate::base::error::{Result, ensure, error};
+use crate::base::{random, text};
+use crate::engine::analysis::Analyst;
+use crate::engine::{Config, DEFAULT_TOLERANCE, Match, Summary, is_remote};
+use crate::game::Game;
+use crate::report::log::Log;
+use crate::report::{self, page};
+use crate::rpc::{Client, ConnectOptions, NewMatch, Record, State, Watched, pb};
+
+/// What `play` and `match create` both take.
+#[derive(clap::Args)]
+pub(super) struct MatchArguments {
+    #[command(flatten)]
+    game: GameArgument,
+    /// An agent for each seat, or one for all, such as blackwell:epsilon=0.05 (see `agent list`) [default: calibrated]
+    #[arg(long = "agent", short, alias = "seat", value_name = "AGENT")]
+    agents: Vec<String>,
+    /// How many rounds to play; 1e6 is understood
+    #[arg(long, short = 'n', value_name = "N", default_value = "100000", value_parser = text::whole)]
+    rounds: u64,
+    /// The same seed gives the same match [default: a fresh one, which is reported]
+    #[arg(long)]
+    seed: Option<u64>,
+    /// The verdict's tolerance on the gap, as a share of the payoff range
+    #[arg(long, value_name = "SHARE", default_value_t = DEFAULT_TOLERANCE)]
+    tolerance: f64,
+}
+
+impl MatchArguments {
+    pub fn new_match(&self) -> Result<NewMatch> {
+        Ok(NewMatch {
+            seed: self.seed,
+            tolerance: Some(self.tolerance),
+            ..NewMatch::new(self.game.load()?, &self.agents, self.rounds)
+        })
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Play {
+    #[command(flatten)]
+    arguments: MatchArguments,
+    /// Write every round to F.jsonl or F.csv
+    #[arg(long, value_name = "F", value_parser = console::output_path)]
+    log: Option<PathBuf>,
+    /// Write charts to one self-contained HTML file
+    #[arg(long, value_name = "F.html", value_parser = console::output_path)]
+    report: Option<PathBuf>,
+    /// Create the match on this server and follow it
+    #[arg(long, value_name = "ADDR", help_heading = "Server")]
+    server: Option<String>,
+    #[command(flatten)]
+    connection: ConnectOptions,
+}
+
+impl Play {
+    pub fn run(self, console: &Console) -> Result<()> {
+        console::keep_input(Path::new(&self.arguments.game.game), self.log.iter().chain(&self.report))?;
+        let new = self.arguments.new_match()?;
+        let (game, (summary, outcome)) = match &self.server {
+            Some(address) => (new.game.clone(), console::block_on(self.on_server(address, new))?),
+            None => (new.game.clone(), self.here(new)?),
+        };
+        console.show(&summary, || report::play::summary(&game, &summary))?;
+        write_report(self.report.as_deref(), &game, &summary, console::command_line(summary.seed))?;
+        outcome
+    }
+
+    fn open_log(&self) -> Result<Option<Log>> {
+        self.log.as_deref().map(|path| Log::create(Some(path), None)).transpose()
+    }
+
+    /// The result so far, and the error that cut it short, if one did.
+    fn here(&self, NewMatch { game, seats, rounds, seed, .. }: NewMatch) -> Result<(Summary, Result<()>)> {
+        ensure!(!seats.iter().any(|seat| is_remote(seat)), Invalid, "a remote seat needs a server; add --server ADDR");
+        let config = Config {
+            seed: random::seed_or_fresh(seed)?,
+            tolerance: self.arguments.tolerance,
+            ..Config::new(game, seats, rounds)
+        };
+        let mut game = Match::new(config)?;
+        game.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
+        let mut log = self.open_log()?;
+        let (stopped, outcome) = console::repeat(rounds, |_| {
+            game.step()?;
+            log.as_mut().map_or(Ok(()), |log| game.last_round().map_or(Ok(()), |round| log.round(&round)))
+        });
+        Ok((Summary { stopped, ..game.summary() }, outcome.and(log.as_mut().map_or(Ok(()), Log::flush))))
+    }
+
+    async fn on_server(&self, address: &str, mut new: NewMatch) -> Result<(Summary, Result<()>)> {
+        let client = Client::connect_with(address, &self.connection).await?;
+        new.record = self.log.is_some().then_some(Record::Full);
+        console::catch_interrupt();
+        let id = client.create_match(&new).await?.id;
+        tracing::info!("match {id}");
+        let (mut log, bar) = (self.open_log()?, console::progress(new.rounds, "rounds"));
+        let (checkpoints_only, logged) = (log.is_none(), std::cell::Cell::new(0));
+        let rest = || pb::WatchMatchRequest {
+            match_id: id.clone(),
+            from_round: logged.get() + 1,
+            checkpoints_only,
+            no_wait: false,
+        };
+        let mut take = |batch: Watched| {
+            logged.set(logged.get() + batch.rounds.len() as u64);
+            bar.set_position(if checkpoints_only { batch.rounds_played } else { logged.get() });
+            batch.rounds.iter().try_for_each(|round| log.as_mut().map_or(Ok(()), |log| log.round(round)))
+        };
+        if console::unless_interrupted(follow(&client, rest(), &mut take)).await?.is_none() {
+            client.cancel_match(&id).await?;
+            follow(&client, rest(), take).await?;
+        }
+        let (summary, state) = (client.summary(&id).await?, client.info(&id).await?.state);
+        let cut_short = summary.stopped.as_ref().filter(|_| state == State::Stopped).map(|why| error!(Limit, "{why}"));
+        Ok((summary, cut_short.map_or(Ok(()), Err).and(log.as_mut().map_or(Ok(()), Log::flush))))
+    }
+}
+
+pub(super) fn write_report(path: Option<&Path>, game: &Game, summary: &Summary, command: String) -> Result<()> {
+    path.map_or(Ok(()), |path| page::write(path, page::match_view(game, summary, &mut Analyst::default()), &command))
+}

@@ -1,0 +1,50 @@
+//! What the commands that talk to a server share.
+
+use crate::base::error::Result;
+use crate::rpc::{Client, ConnectOptions, Patience, Watched, pb};
+
+#[derive(clap::Args)]
+pub(super) struct ServerAddress {
+    /// The server
+    #[arg(
+        long,
+        global = true,
+        value_name = "ADDR",
+        env = "EQUICAST_SERVER",
+        default_value = "127.0.0.1:50051",
+        help_heading = "Server"
+    )]
+    server: String,
+    #[command(flatten)]
+    options: ConnectOptions,
+}
+
+impl ServerAddress {
+    pub async fn connect(&self) -> Result<Client> {
+        Client::connect_with(&self.server, &self.options).await
+    }
+}
+
+/// Hands each batch of a watch to `take`, once, even if the server restarts on the way.
+pub(super) async fn follow(
+    client: &Client,
+    mut request: pb::WatchMatchRequest,
+    mut take: impl FnMut(Watched) -> Result<()>,
+) -> Result<()> {
+    let mut patience = Patience::default();
+    loop {
+        let attempt = async {
+            let mut watch = client.watch_with(request.clone()).await?;
+            while let Some(batch) = watch.next().await? {
+                patience.reset();
+                let last =
+                    batch.rounds.last().map(|round| round.round).max(batch.checkpoints.last().map(|point| point.round));
+                request.from_round = last.map_or(request.from_round, |last| last + 1);
+                take(batch)?;
+            }
+            Ok::<_, crate::Error>(())
+        };
+        let Err(error) = attempt.await else { return Ok(()) };
+        patience.bear(error).await?;
+    }
+}

@@ -1,0 +1,299 @@
+//! `equicast tournament`.
+
+use std::io::{BufRead, Read};
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
+use super::console::{self, Console};
+use super::remote::ServerAddress;
+use crate::base::error::{Error, ErrorKind, Result, ensure};
+use crate::base::text::quoted;
+use crate::report::table::count;
+use crate::report::{self, page};
+use crate::rpc::{Client, ConnectOptions, Patience};
+use crate::store::{Store, StoredTournament, tally};
+use crate::tournament::{Bundle, MatchResult, Plan, Results, play_all};
+
+/// The id under which a local run keeps its results.
+const LOCAL: &str = "local";
+
+#[derive(clap::Subcommand)]
+pub(super) enum TournamentCommand {
+    /// Play the tournament in a TOML file, here or on a server
+    Run(Run),
+    /// Start a tournament on a server and print its id
+    Create {
+        file: PathBuf,
+        #[command(flatten)]
+        server: ServerAddress,
+    },
+    /// List a server's tournaments
+    List(ServerAddress),
+    /// Show a server's tournament as it stands
+    Show(OnServer),
+    /// Wait for a server's tournament to end, and show it
+    Watch(OnServer),
+    /// End a server's tournament and keep its results so far
+    Cancel(OnServer),
+    /// Play some of a tournament's matches and print a line of JSON for each (for cluster workers)
+    Shard {
+        /// The TOML file, or - for the JSON {"toml": text, "files": {name: hexadecimal content}} on standard input
+        file: PathBuf,
+        /// The first match's number, from 0
+        #[arg(long)]
+        from: u64,
+        /// The number after the last
+        #[arg(long)]
+        to: u64,
+    },
+    /// Turn the lines of all the shards, given on standard input in any order, into standings
+    Merge {
+        file: PathBuf,
+        #[command(flatten)]
+        output: Output,
+    },
+}
+
+#[derive(clap::Args)]
+pub(super) struct Output {
+    /// Write CSV and JSON files here. A local run also keeps its progress here, and resumes from it
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Write charts to one self-contained HTML file
+    #[arg(long, value_name = "F.html", value_parser = console::output_path)]
+    report: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+pub(super) struct OnServer {
+    id: String,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    server: ServerAddress,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Run {
+    /// The tournament (see examples/tournament.toml)
+    file: PathBuf,
+    /// How many matches to play at once [default: one for each core]
+    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), conflicts_with = "server")]
+    jobs: Option<u16>,
+    /// Check the file and count its matches, without playing
+    #[arg(long)]
+    dry_run: bool,
+    #[command(flatten)]
+    output: Output,
+    /// Play it on this server
+    #[arg(long, value_name = "ADDR", help_heading = "Server")]
+    server: Option<String>,
+    #[command(flatten)]
+    connection: ConnectOptions,
+}
+
+impl TournamentCommand {
+    pub fn run(self, console: &Console) -> Result<()> {
+        match self {
+            Self::Run(command) => command.run(console),
+            Self::Create { file, server } => {
+                let info = console::block_on(async { server.connect().await?.create_tournament(&file).await })?;
+                console.show(&info, || format!("{}\n", info.id))
+            }
+            Self::List(server) => {
+                let tournaments = console::block_on(async { server.connect().await?.list_tournaments().await })?;
+                console.show(&tournaments, || report::tournament::list(&tournaments))
+            }
+            Self::Show(on) => on.show(console, async |_, _| Ok(())),
+            Self::Watch(on) => on.show(console, async |client, id| wait(client, id).await.map(drop)),
+            Self::Cancel(on) => on.show(console, async |client, id| client.cancel_tournament(id).await.map(drop)),
+            Self::Shard { file, from, to } => shard(&file, from, to),
+            Self::Merge { file, output } => output.show(console, merge(&file)?),
+        }
+    }
+}
+
+impl Output {
+    fn show(&self, console: &Console, results: Results) -> Result<()> {
+        console.show(&results, || report::tournament::results(&results))?;
+        self.out.iter().try_for_each(|folder| report::tournament::write_files(folder, &results))?;
+        self.report
+            .as_ref()
+            .map_or(Ok(()), |path| page::write(path, page::tournament_view(results), &console::command_line(None)))
+    }
+}
+
+impl OnServer {
+    fn show(&self, console: &Console, first: impl AsyncFnOnce(&Client, &str) -> Result<()>) -> Result<()> {
+        let (_, results) = console::block_on(async {
+            let client = self.server.connect().await?;
+            first(&client, &self.id).await?;
+            client.tournament(&self.id).await
+        })?;
+        self.output.show(console, results)
+    }
+}
+
+/// `false` if Ctrl-C came before the end.
+async fn wait(client: &Client, id: &str) -> Result<bool> {
+    let bar = console::progress(0, "matches");
+    let through_restarts = async {
+        let (mut patience, mut heard) = (Patience::default(), false);
+        loop {
+            let watched = client.watch_tournament(id, |info| {
+                heard = true;
+                bar.set_length(info.matches);
+                bar.set_position(info.played);
+                bar.set_message(if info.awaited.is_empty() {
+                    String::new()
+                } else {
+                    format!("(not connected: {})", report::table::line(&info.awaited.join(", ")))
+                });
+            });
+            let Err(error) = watched.await else { return Ok(()) };
+            if std::mem::take(&mut heard) {
+                patience.reset();
+            }
+            patience.bear(error).await?;
+        }
+    };
+    Ok(console::unless_interrupted(through_restarts).await?.is_some())
+}
+
+impl Run {
+    fn run(self, console: &Console) -> Result<()> {
+        let (bundle, plan) = Bundle::read(&self.file)?;
+        if self.dry_run {
+            let (matches, lineups, games, entrants) =
+                (plan.matches(), plan.lineups.len(), plan.games.len(), plan.entrants.len());
+            let counts = json!({ "matches": matches, "lineups": lineups, "games": games, "entrants": entrants, "rounds": plan.rounds });
+            return console.show(&counts, || {
+                format!(
+                    "{} matches of {} rounds: {games} games, {entrants} entrants, {lineups} line-ups, {} repetitions\n",
+                    count(matches),
+                    count(plan.rounds),
+                    plan.repetitions
+                )
+            });
+        }
+        console::catch_interrupt();
+        let results = match &self.server {
+            Some(address) => console::block_on(self.on_server(address))?,
+            None => self.here(&bundle, &plan)?,
+        };
+        self.output.show(console, results)
+    }
+
+    async fn on_server(&self, address: &str) -> Result<Results> {
+        let client = Client::connect_with(address, &self.connection).await?;
+        let id = client.create_tournament(&self.file).await?.id;
+        tracing::info!("tournament {id}");
+        if !wait(&client, &id).await? {
+            client.cancel_tournament(&id).await?;
+        }
+        Ok(client.tournament(&id).await?.1)
+    }
+
+    fn here(&self, bundle: &Bundle, plan: &Plan) -> Result<Results> {
+        check_hosted(plan)?;
+        let (mut store, stored) = open_progress(self.output.out.as_deref(), bundle, plan)?;
+        let (played, bar) =
+            (store.played(&stored)?, console::progress(plan.matches(), "matches").with_position(stored.info.played));
+        if stored.info.played > 0 {
+            tracing::info!("resuming: {} of {} matches were already played", stored.info.played, plan.matches());
+            bar.reset_eta();
+        }
+        let pending = (0..plan.matches()).filter(|&number| !played[number as usize]);
+        play_all(plan, pending, self.jobs.map_or(0, usize::from), console::interrupted, |results| {
+            bar.inc(results.len() as u64);
+            store.add_results(stored.key, results)
+        })?;
+        bar.finish_and_clear();
+        if console::interrupted() {
+            tracing::warn!(
+                "interrupted; {}",
+                if self.output.out.is_some() {
+                    "the same command resumes"
+                } else {
+                    "with --out DIR a run can be resumed"
+                }
+            );
+        }
+        tally(plan, |from| store.results(stored.key, from))
+    }
+}
+
+fn check_hosted(plan: &Plan) -> Result<()> {
+    let remote = plan.entrants.iter().find(|entrant| entrant.is_remote()).map(|entrant| quoted(&entrant.name));
+    ensure!(
+        remote.is_none(),
+        Invalid,
+        "the entrant {} is remote, so this tournament needs --server ADDR",
+        remote.unwrap_or_default()
+    );
+    Ok(())
+}
+
+fn open_progress(folder: Option<&Path>, bundle: &Bundle, plan: &Plan) -> Result<(Store, StoredTournament)> {
+    let mut store = Store::open(folder, None)?;
+    let stored = match store.find_tournament(LOCAL) {
+        Err(error) if error.kind() == ErrorKind::NotFound => store.create_tournament(LOCAL, bundle, plan)?,
+        found => found?,
+    };
+    ensure!(
+        store.bundle(stored.key)?.means_the_same(bundle),
+        Invalid,
+        "{} holds the results of a different tournament; choose another --out, or remove that folder",
+        folder.unwrap_or(Path::new("")).display()
+    );
+    Ok((store, stored))
+}
+
+fn shard(file: &Path, from: u64, to: u64) -> Result<()> {
+    let plan = if file == Path::new("-") {
+        let mut text = String::new();
+        std::io::stdin().read_to_string(&mut text)?;
+        serde_json::from_str::<Bundle>(&text)?.plan(usize::MAX)?
+    } else {
+        Bundle::read(file)?.1
+    };
+    check_hosted(&plan)?;
+    play_all(
+        &plan,
+        from..to.min(plan.matches()),
+        1,
+        || false,
+        |results| results.iter().try_for_each(|(_, line)| console::print(&format!("{line}\n"))),
+    )
+}
+
+fn merge(file: &Path) -> Result<Results> {
+    let (bundle, plan) = Bundle::read(file)?;
+    let ((mut store, stored), mut batch) = (open_progress(None, &bundle, &plan)?, Vec::new());
+    for (index, line) in std::io::stdin().lock().lines().enumerate() {
+        let line = line?;
+        let result: MatchResult = serde_json::from_str(&line)
+            .map_err(|cause| Error::from(cause).within(format_args!("result {}", index + 1)))?;
+        ensure!(
+            result.number < plan.matches() && result.seed == plan.seed(result.number),
+            Invalid,
+            "result {} is from a different tournament",
+            index + 1
+        );
+        batch.push((result.number, line));
+        if batch.len() == 1024 {
+            store.add_results(stored.key, &std::mem::take(&mut batch))?;
+        }
+    }
+    store.add_results(stored.key, &batch)?;
+    let results = tally(&plan, |from| store.results(stored.key, from))?;
+    ensure!(
+        results.played == results.matches,
+        Invalid,
+        "the shards hold {} of the {} matches",
+        results.played,
+        results.matches
+    );
+    Ok(results)
+}

@@ -1,0 +1,121 @@
+//! Games, their equilibria and the paper's claims, for a terminal.
+
+use super::play::{best_swap, distribution, matrix, profile_name};
+use super::table::{count, facts, figure, line, notes, shape, table};
+use crate::equilibrium::{Check, Solution, SolveOptions};
+use crate::game::Game;
+use crate::reproduce::Findings;
+
+const MOST_ROWS: usize = 64;
+
+fn title(game: &Game) -> String {
+    format!("{} ({})", line(game.title()), shape(game.shape()))
+}
+
+pub(crate) fn game(game: &Game) -> String {
+    let payoffs =
+        |profile: usize| game.payoffs().iter().map(|tensor| figure(tensor[profile])).collect::<Vec<_>>().join(", ");
+    let body = matrix(game, payoffs).unwrap_or_else(|| {
+        let rows = (0..game.profiles())
+            .take(MOST_ROWS)
+            .map(|profile| [profile_name(game.actions(), &game.actions_in(profile)), payoffs(profile)]);
+        let rest = (game.profiles() > MOST_ROWS)
+            .then(|| format!("  and {} more; --json has them all\n", count((game.profiles() - MOST_ROWS) as u64)));
+        table(&["profile", "payoffs"], rows) + &rest.unwrap_or_default()
+    });
+    format!(
+        "{}\nPlayers: {}\n\n{body}",
+        title(game),
+        game.players().iter().map(|name| line(name)).collect::<Vec<_>>().join(", ")
+    )
+}
+
+pub(crate) fn solution(game: &Game, options: &SolveOptions, solution: &Solution) -> String {
+    let row = |(seat, [low, high]): (usize, &[f64; 2])| {
+        [seat.to_string(), game.players()[seat].clone(), figure(solution.payoffs[seat]), figure(*low), figure(*high)]
+    };
+    let list = |items: Vec<String>, none: &str| match items.len() {
+        0 => none.into(),
+        1..=12 => items.join(" "),
+        all => format!("{} and {} more", items[..12].join(" "), all - 12),
+    };
+    let facts = facts([
+        ("Welfare", figure(solution.welfare)),
+        (
+            "Polygon of payoffs",
+            list(solution.polygon.iter().map(|[x, y]| format!("({}, {})", figure(*x), figure(*y))).collect(), "-"),
+        ),
+        (
+            "Pure Nash equilibria",
+            list(
+                solution
+                    .pure_nash
+                    .iter()
+                    .map(|actions| format!("({})", profile_name(game.actions(), actions)))
+                    .collect(),
+                "none",
+            ),
+        ),
+    ]);
+    format!(
+        "{}: {}correlated equilibrium, objective {}\n\n{}\n{}\n{facts}{}",
+        title(game),
+        if options.coarse { "coarse " } else { "" },
+        options.objective,
+        distribution(game, &solution.joint),
+        table(
+            &["seat", "player", "payoff", "lowest in any", "highest in any"],
+            solution.payoff_ranges.iter().enumerate().map(row)
+        ),
+        notes(&solution.notices),
+    )
+}
+
+pub(crate) fn check(game: &Game, check: &Check) -> String {
+    let finding = match (check.is_equilibrium, check.is_coarse_equilibrium) {
+        (true, _) => "is a correlated equilibrium",
+        (false, true) => "is not a correlated equilibrium, though it is a coarse one",
+        (false, false) => "is not a correlated equilibrium",
+    };
+    let rows = check.players.iter().enumerate().map(|(seat, regret)| {
+        [
+            seat.to_string(),
+            game.players()[seat].clone(),
+            figure(regret.mean_payoff),
+            figure(regret.swap_regret),
+            best_swap(game, seat, regret.best_swap),
+        ]
+    });
+    let nearest = check.ce_distance.filter(|_| !check.is_equilibrium).map(|distance| {
+        format!(
+            "\nThe nearest equilibrium, at L1 distance {}\n{}",
+            figure(distance),
+            distribution(game, &check.nearest_equilibrium)
+        )
+    });
+    let players = table(&["seat", "player", "payoff", "swap regret", "best swap"], rows);
+    format!(
+        "{}: the distribution {finding}.\n\n{players}{}{}",
+        title(game),
+        nearest.unwrap_or_default(),
+        notes(&check.notices)
+    )
+}
+
+pub(crate) fn findings(findings: &Findings) -> String {
+    let rows = findings.claims.iter().flat_map(|claim| {
+        let verdict = if claim.holds { "holds" } else { "DOES NOT HOLD" };
+        [
+            [verdict.into(), claim.section.into(), claim.claim.clone()],
+            [String::new(), String::new(), format!("measured: {}", claim.measured)],
+        ]
+    });
+    let held = findings.claims.iter().filter(|claim| claim.holds).count();
+    format!(
+        "Mannor and Stoltz, A Geometric Proof of Calibration: {} seeds, up to {} rounds\n\n{}\n{held} of {} claims hold.\n",
+        findings.seeds.len(),
+        count(findings.rounds),
+        table(&["verdict", "section", "claim"], rows),
+        findings.claims.len(),
+    )
+}

@@ -1,0 +1,133 @@
+//! Round logs, in JSON Lines or CSV. Every float reads back exactly.
+
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+use serde_json::json;
+
+use crate::base::error::{Error, Result, error};
+use crate::base::text::{self, exact};
+use crate::engine::Round;
+use crate::forecast::Forecaster;
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum LogFormat {
+    Jsonl,
+    Csv,
+}
+
+pub(crate) struct Log {
+    out: BufWriter<Box<dyn Write>>,
+    name: String,
+    format: LogFormat,
+    /// The seats whose CSV columns include substitutions and own forecasts.
+    pub remote_seats: Vec<usize>,
+    started: bool,
+}
+
+impl Log {
+    /// The format follows the extension unless it is given. With no path the log goes to standard output.
+    pub fn create(path: Option<&Path>, format: Option<LogFormat>) -> Result<Self> {
+        let implied =
+            if path.is_some_and(|path| text::extension(path) == "csv") { LogFormat::Csv } else { LogFormat::Jsonl };
+        let name = path.map_or("standard output".into(), |path| path.display().to_string());
+        let out: Box<dyn Write> = match path {
+            Some(path) => {
+                Box::new(std::fs::File::create(path).map_err(|cause| error!(Io, "cannot write {name}: {cause}"))?)
+            }
+            None => Box::new(std::io::stdout()),
+        };
+        Ok(Self {
+            out: BufWriter::with_capacity(1 << 16, out),
+            name,
+            format: format.unwrap_or(implied),
+            remote_seats: Vec::new(),
+            started: false,
+        })
+    }
+
+    /// `cells` gives the CSV cells, or with `true` their headings. All are numbers, so none needs quoting.
+    fn write(
+        &mut self,
+        json: impl FnOnce(&mut dyn Write) -> serde_json::Result<()>,
+        cells: impl Fn(bool) -> Vec<String>,
+    ) -> Result<()> {
+        let written = match self.format {
+            LogFormat::Jsonl => json(&mut self.out).map_err(std::io::Error::from),
+            LogFormat::Csv if std::mem::replace(&mut self.started, true) => {
+                write!(self.out, "{}", cells(false).join(","))
+            }
+            LogFormat::Csv => write!(self.out, "{}\n{}", cells(true).join(","), cells(false).join(",")),
+        };
+        written.and_then(|()| writeln!(self.out)).map_err(|cause| Error::from(cause).within(&self.name))
+    }
+
+    pub fn round(&mut self, round: &Round) -> Result<()> {
+        let remote_seats = self.remote_seats.clone();
+        self.write(
+            |out| serde_json::to_writer(out, round),
+            |heading| {
+                let mut cells = vec![if heading { "round".into() } else { round.round.to_string() }];
+                cells.extend(
+                    round
+                        .actions
+                        .iter()
+                        .enumerate()
+                        .map(|(seat, action)| if heading { format!("action_{seat}") } else { action.to_string() }),
+                );
+                for (seat, forecast) in round.forecasts.iter().enumerate() {
+                    cells.extend(forecast.iter().flatten().enumerate().map(|(outcome, &chance)| {
+                        if heading { format!("forecast_{seat}_{outcome}") } else { exact(chance) }
+                    }));
+                }
+                for &seat in &remote_seats {
+                    let own = round
+                        .own_forecasts
+                        .get(seat)
+                        .into_iter()
+                        .flatten()
+                        .flatten()
+                        .map(|&chance| exact(chance + 0.0))
+                        .collect::<Vec<_>>()
+                        .join(" ");
+                    let values = [u8::from(round.substituted.contains(&seat)).to_string(), own];
+                    cells.extend(if heading {
+                        [format!("substituted_{seat}"), format!("own_forecast_{seat}")]
+                    } else {
+                        values
+                    });
+                }
+                cells
+            },
+        )
+    }
+
+    pub fn forecast(&mut self, round: u64, forecaster: &Forecaster, outcome: usize) -> Result<()> {
+        let forecast = forecaster.latest();
+        let json = |out: &mut dyn Write| {
+            let mix: Vec<_> = forecaster
+                .mix()
+                .into_iter()
+                .map(|(forecast, weight)| json!({ "forecast": forecast, "weight": weight }))
+                .collect();
+            serde_json::to_writer(out, &json!({ "round": round, "forecast": forecast, "outcome": outcome, "mix": mix }))
+        };
+        self.write(json, |heading| {
+            let first =
+                if heading { ["round", "outcome"].map(String::from) } else { [round.to_string(), outcome.to_string()] };
+            first
+                .into_iter()
+                .chain(
+                    forecast
+                        .iter()
+                        .enumerate()
+                        .map(|(outcome, &chance)| if heading { format!("forecast_{outcome}") } else { exact(chance) }),
+                )
+                .collect()
+        })
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.out.flush().map_err(|cause| Error::from(cause).within(&self.name))
+    }
+}

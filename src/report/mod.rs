@@ -1,0 +1,8 @@
+//! Results for people and for other programs: tables, logs, CSV and HTML.
+
+pub(crate) mod analysis;
+pub(crate) mod log;
+pub(crate) mod page;
+pub(crate) mod play;
+pub(crate) mod table;
+pub(crate) mod tournament;

@@ -1,0 +1,141 @@
+//! What the charts in `web/` draw, and the self-contained report. The dashboard serves the same code and data.
+//! A view's size does not grow with the rounds played, beyond ten checkpoints a decade.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::play::profile_name;
+use super::table::line;
+use crate::base::error::{Result, error};
+use crate::engine::Summary;
+use crate::engine::analysis::Analyst;
+use crate::game::{Game, unflatten};
+use crate::tournament::Results;
+
+pub(crate) const DASHBOARD: &str = include_str!("web/dashboard.html");
+pub(crate) const STYLE: &str = include_str!("web/style.css");
+const LIBRARIES: [&str; 2] = [include_str!("web/vendor/d3.min.js"), include_str!("web/vendor/plot.umd.min.js")];
+/// Each module comes after those that it imports.
+const SHARED: [&str; 6] = [
+    include_str!("web/dom.js"),
+    include_str!("web/figure.js"),
+    include_str!("web/charts.js"),
+    include_str!("web/match.js"),
+    include_str!("web/tournament.js"),
+    include_str!("web/studies.js"),
+];
+const LIVE: [&str; 4] = [
+    include_str!("web/api.js"),
+    include_str!("web/home.js"),
+    include_str!("web/seat.js"),
+    include_str!("web/dashboard.js"),
+];
+
+/// The heat map's most rows and columns. Past that it keeps the most played.
+const HEAT_SIDE: usize = 24;
+const MOST_LABELS: usize = 64;
+const MOST_STUDIES: usize = 400;
+const MOST_ENTRANTS: usize = 60;
+
+/// One script from the libraries and our modules. The modules share a scope, so their imports and exports go.
+fn script(own: &[&str]) -> String {
+    let mut importing = false;
+    let kept = SHARED.iter().chain(own).flat_map(|module| module.lines()).filter(|line| {
+        let skip = importing || line.starts_with("import ");
+        importing = skip && !line.ends_with(';');
+        !skip
+    });
+    let body: Vec<_> = kept.map(|line| line.strip_prefix("export ").unwrap_or(line)).collect();
+    format!("{};\n(() => {{\n\"use strict\";\n{}\n}})();\n", LIBRARIES.join(";\n"), body.join("\n"))
+}
+
+pub(crate) fn dashboard_script() -> String {
+    script(&LIVE)
+}
+
+/// Writes `view` as one file that needs no network. `command` reproduces it.
+pub(crate) fn write(path: &Path, mut view: Value, command: &str) -> Result<()> {
+    view["command"] = command.into();
+    // With no `<` in it, no title or name can close the element that holds the data.
+    let data = view.to_string().replace('<', "\\u003c");
+    let script = script(&[include_str!("web/report.js")]);
+    let page = format!(include_str!("web/report.html"), style = STYLE, data = data, script = script);
+    std::fs::write(path, page).map_err(|cause| error!(Io, "cannot write {}: {cause}", path.display()))
+}
+
+/// Joint play beside the nearest equilibrium. The first half of the players index the rows, the rest the columns.
+fn heat_map(game: &Game, summary: &Summary) -> Value {
+    let split = game.seats().div_ceil(2);
+    let width: usize = game.shape()[split..].iter().product();
+    let mut totals = [vec![0; game.profiles() / width], vec![0; width]];
+    for (profile, count) in summary.joint.iter().enumerate() {
+        totals[0][profile / width] += count;
+        totals[1][profile % width] += count;
+    }
+    let [rows, columns] = totals.map(|totals| {
+        let mut kept: Vec<_> = (0..totals.len()).collect();
+        kept.sort_by_key(|&index| std::cmp::Reverse(totals[index]));
+        kept.truncate(HEAT_SIDE);
+        kept.sort_unstable();
+        kept
+    });
+    let axis = |kept: &[usize], seats: std::ops::Range<usize>| {
+        let name = |&index: &usize| {
+            let mut actions = vec![0; seats.len()];
+            unflatten(&game.shape()[seats.clone()], index, &mut actions);
+            profile_name(&game.actions()[seats.clone()], &actions)
+        };
+        json!({ "title": game.players()[seats.clone()].iter().map(|name| line(name)).collect::<Vec<_>>().join(", "), "labels": kept.iter().map(name).collect::<Vec<_>>() })
+    };
+    let cells = || rows.iter().flat_map(|row| columns.iter().map(move |column| row * width + column));
+    json!({
+        "rows": axis(&rows, 0..split),
+        "columns": axis(&columns, split..game.seats()),
+        "partial": rows.len() * columns.len() < game.profiles(),
+        "play": cells().filter_map(|cell| Some(*summary.joint.get(cell)? as f64 / summary.rounds.max(1) as f64)).collect::<Vec<_>>(),
+        "nearest": cells().filter_map(|cell| summary.nearest_equilibrium.get(cell)).collect::<Vec<_>>(),
+    })
+}
+
+pub(crate) fn match_view(game: &Game, summary: &Summary, analyst: &mut Analyst) -> Value {
+    let mut slim =
+        Summary { game: line(&summary.game), joint: Vec::new(), nearest_equilibrium: Vec::new(), ..summary.clone() };
+    slim.checkpoints.iter_mut().for_each(|checkpoint| checkpoint.joint.clear());
+    let seat = |seat: usize| {
+        let (labels, view) = (&game.actions()[seat], game.view(seat));
+        let others = [&game.actions()[..seat], &game.actions()[seat + 1..]].concat();
+        let outcome = |profile| {
+            let mut actions = game.actions_in(profile);
+            actions.remove(seat);
+            profile_name(&others, &actions)
+        };
+        let small = labels.len() <= MOST_LABELS && view.outcomes <= MOST_LABELS;
+        let payoffs =
+            |action| view.profiles_with(action).map(|profile| game.payoffs()[seat][profile]).collect::<Vec<_>>();
+        json!({
+            "name": line(&game.players()[seat]),
+            "actions": labels.iter().map(|label| line(label)).collect::<Vec<_>>(),
+            "outcomes": (view.outcomes <= MOST_LABELS).then(|| view.profiles_with(0).map(outcome).collect::<Vec<_>>()),
+            "payoffs": small.then(|| (0..labels.len()).map(payoffs).collect::<Vec<_>>()),
+        })
+    };
+    json!({
+        "kind": "match",
+        "summary": slim,
+        // As text, because a JavaScript number cannot hold every seed.
+        "seed": summary.seed.map(|seed| seed.to_string()),
+        "seats": (0..game.seats()).map(seat).collect::<Vec<_>>(),
+        "heat": heat_map(game, summary),
+        "polygon": analyst.polygon(game),
+    })
+}
+
+pub(crate) fn tournament_view(mut results: Results) -> Value {
+    let partial = results.studies.len() > MOST_STUDIES || results.standings.len() > MOST_ENTRANTS;
+    results.studies.truncate(MOST_STUDIES);
+    results.standings.truncate(MOST_ENTRANTS);
+    let shown = |name: &String| results.standings.iter().any(|standing| &standing.agent == name);
+    results.head_to_head.retain(|pairing| shown(&pairing.agent) && shown(&pairing.opponent));
+    json!({ "kind": "tournament", "seed": results.seed.map(|seed| seed.to_string()), "results": results, "partial": partial })
+}

@@ -1,0 +1,206 @@
+//! The results of a match and of a forecasting run, for a terminal.
+
+use super::table::{count, facts, figure, line, notes, shape, table};
+use crate::engine::{Checkpoint, PlayerResult, Summary};
+use crate::forecast::run::Report;
+use crate::game::Game;
+use crate::store::MatchInfo;
+
+const MOST_PROFILES_SHOWN: usize = 8;
+
+/// Whether a table of convergence has a line for this round.
+pub(crate) fn is_milestone(round: u64, last: u64) -> bool {
+    round == last || (round >= 10 && round == 10u64.pow(round.ilog10()))
+}
+
+pub(super) fn profile_name(labels: &[Vec<String>], actions: &[usize]) -> String {
+    actions.iter().zip(labels).map(|(&action, labels)| line(&labels[action])).collect::<Vec<_>>().join(", ")
+}
+
+/// A two-player game's matrix, if it is small enough to read.
+pub(super) fn matrix(game: &Game, cell: impl Fn(usize) -> String) -> Option<String> {
+    let [rows, columns] = game.actions() else { return None };
+    let header = [&[String::new()], &columns[..]].concat();
+    let row = |(row, label): (usize, &String)| {
+        [label.clone()]
+            .into_iter()
+            .chain((0..columns.len()).map(|column| cell(row * columns.len() + column)))
+            .collect::<Vec<_>>()
+    };
+    (rows.len() <= 20 && columns.len() <= 10).then(|| table(&header, rows.iter().enumerate().map(row)))
+}
+
+/// A distribution over profiles: as a matrix, or else its likeliest profiles.
+pub(super) fn distribution(game: &Game, joint: &[f64]) -> String {
+    matrix(game, |profile| format!("{:.4}", joint[profile])).unwrap_or_else(|| {
+        let mut used: Vec<_> = (0..joint.len()).filter(|&profile| joint[profile] > 1e-12).collect();
+        used.sort_by(|&a, &b| joint[b].total_cmp(&joint[a]));
+        let row = |&profile: &usize| {
+            [format!("{:.4}", joint[profile]), profile_name(game.actions(), &game.actions_in(profile))]
+        };
+        let rest = used
+            .len()
+            .checked_sub(MOST_PROFILES_SHOWN + 1)
+            .map(|rest| format!("  and {} more; --json has them all\n", count(rest as u64 + 1)));
+        table(&["share", "profile"], used.iter().take(MOST_PROFILES_SHOWN).map(row)) + &rest.unwrap_or_default()
+    })
+}
+
+pub(super) fn best_swap(game: &Game, seat: usize, swap: Option<crate::equilibrium::Swap>) -> String {
+    let labels = &game.actions()[seat];
+    swap.map_or("-".into(), |swap| {
+        format!("{} -> {} (+{})", labels[swap.played], labels[swap.instead], figure(swap.gain))
+    })
+}
+
+fn players(game: &Game, players: &[PlayerResult]) -> String {
+    let regrets = players.iter().enumerate().map(|(seat, player)| {
+        let regret = &player.stats.regret;
+        let substitutions = if player.substitutions > 0 { count(player.substitutions) } else { "-".into() };
+        let [payoff, swap, external] = [regret.mean_payoff, regret.swap_regret, regret.external_regret].map(figure);
+        [
+            seat.to_string(),
+            player.agent.clone(),
+            payoff,
+            swap,
+            external,
+            best_swap(game, seat, regret.best_swap),
+            substitutions,
+        ]
+    });
+    let mut text =
+        table(&["seat", "agent", "payoff", "swap regret", "external regret", "best swap", "substituted"], regrets);
+    let scored = players.iter().enumerate().flat_map(|(seat, player)| {
+        let made = player.forecaster.as_deref().map(|name| (seat, name, &player.stats.scores));
+        made.into_iter().chain(player.own_forecast.as_ref().map(|scores| (seat, "its own", scores)))
+    });
+    let row = |(seat, name, scores): (usize, &str, &crate::forecast::Scores)| {
+        let figures = [
+            scores.calibration_l1,
+            scores.calibration_bound,
+            scores.brier,
+            scores.decision_bias,
+            scores.mean_squared_error,
+        ];
+        [&[seat.to_string(), name.into()], &figures.map(figure)[..]].concat()
+    };
+    if scored.clone().next().is_some() {
+        text += &format!(
+            "\n{}",
+            table(
+                &["seat", "forecaster", "calibration", "paper's bound", "Brier", "decision bias", "squared error"],
+                scored.map(row)
+            )
+        );
+    }
+    let mut guarantees: Vec<_> = players
+        .iter()
+        .filter(|player| !matches!(player.guarantee.as_str(), "" | "none"))
+        .map(|player| {
+            format!("  {}: {}\n", line(player.forecaster.as_ref().unwrap_or(&player.agent)), player.guarantee)
+        })
+        .collect();
+    guarantees.sort();
+    guarantees.dedup();
+    text + &guarantees.concat()
+}
+
+pub(crate) fn summary(game: &Game, summary: &Summary) -> String {
+    let seed = summary.seed.map_or("seed kept secret".into(), |seed| format!("seed {seed}"));
+    let title =
+        format!("{} ({}), {} rounds, {seed}\n", line(&summary.game), shape(&summary.shape), count(summary.rounds));
+    let stopped = summary.stopped.iter().map(|why| format!("Stopped early: {why}\n")).collect::<String>();
+    if summary.rounds == 0 || summary.joint.is_empty() {
+        return format!("{title}{stopped}\n{}\n", summary.verdict.text);
+    }
+    let point = |point: &Checkpoint| {
+        [count(point.round), figure(point.ce_gap), figure(point.cce_gap), figure(point.ce_distance)]
+    };
+    let milestones = summary.checkpoints.iter().filter(|point| is_milestone(point.round, summary.rounds));
+    let welfare = &summary.welfare;
+    let among = welfare
+        .worst
+        .zip(welfare.best)
+        .map(|(worst, best)| format!(" (equilibria: {} to {})", figure(worst), figure(best)));
+    let facts = facts([
+        ("Welfare", figure(welfare.play) + &among.unwrap_or_default()),
+        ("Nearest equilibrium's welfare", figure(welfare.nearest)),
+        ("Distance from independent play", figure(summary.product_distance)),
+    ]);
+    let joint: Vec<_> = summary.joint.iter().map(|&count| count as f64 / summary.rounds as f64).collect();
+    format!(
+        "{title}{stopped}\n{}\nJoint play\n{}\n{}\n{facts}\n{}{}\n",
+        players(game, &summary.players),
+        distribution(game, &joint),
+        table(&["round", "CE gap", "coarse CE gap", "CE distance"], milestones.map(point)),
+        notes(&summary.notices),
+        summary.verdict.text,
+    )
+}
+
+pub(crate) fn matches(matches: &[MatchInfo]) -> String {
+    let row = |info: &MatchInfo| {
+        let seat = |seat: &crate::store::SeatInfo| {
+            if seat.open {
+                "(open)".into()
+            } else if seat.name.is_empty() {
+                seat.agent.clone()
+            } else {
+                seat.name.clone()
+            }
+        };
+        let seats = info.seats.iter().map(seat).collect::<Vec<_>>().join(", ");
+        [
+            info.id.clone(),
+            info.state.to_string(),
+            count(info.rounds),
+            count(info.total_rounds),
+            info.game.clone(),
+            seats,
+            info.paused.clone().unwrap_or("-".into()),
+        ]
+    };
+    table(&["id", "state", "rounds", "of", "game", "seats", "paused"], matches.iter().map(row))
+}
+
+pub(crate) fn forecast(report: &Report) -> String {
+    let scores = &report.scores;
+    let milestones = report.checkpoints.iter().filter(|point| is_milestone(point.round, report.rounds));
+    let rows = milestones.map(|point| {
+        let figures = [
+            point.scores.calibration_l1,
+            point.scores.calibration_bound,
+            point.scores.brier,
+            point.scores.decision_bias,
+            point.scores.mean_squared_error,
+        ];
+        [&[count(point.round)], &figures.map(figure)[..]].concat()
+    });
+    let next = report.next_forecast.as_ref().map(|forecast| {
+        let mut likeliest: Vec<_> = report.labels.iter().zip(forecast).collect();
+        likeliest.sort_by(|a, b| b.1.total_cmp(a.1));
+        likeliest
+            .iter()
+            .take(MOST_PROFILES_SHOWN)
+            .map(|(label, chance)| format!("{}: {chance:.3}", line(label)))
+            .collect::<Vec<_>>()
+            .join(", ")
+    });
+    format!(
+        "{} on {} ({} outcomes), {} rounds, seed {}\n{}\n{}\n{}",
+        report.forecaster,
+        line(&report.source),
+        report.labels.len(),
+        count(report.rounds),
+        report.seed,
+        report.stopped.iter().map(|why| format!("Stopped early: {why}\n")).collect::<String>(),
+        table(&["round", "calibration (L1)", "paper's bound", "Brier", "decision bias", "squared error"], rows),
+        facts([
+            ("Guarantee", report.guarantee.clone()),
+            ("Uniform calibration", figure(scores.calibration_uniform)),
+            ("Calibration in L2", figure(scores.calibration_l2)),
+            ("Calibration in L-infinity", figure(scores.calibration_linf)),
+            ("Next forecast", next.unwrap_or("-".into())),
+        ]),
+    )
+}

@@ -1,0 +1,214 @@
+//! A tournament's results: tables for a terminal, and tidy files.
+
+use std::path::Path;
+
+use super::table::{count, figure, line, table};
+use crate::base::error::Result;
+use crate::base::text::{exact, inert};
+use crate::store::TournamentInfo;
+use crate::tournament::{Results, Study};
+
+const MOST_ENTRANTS_CROSSED: usize = 12;
+const MOST_STUDIES_SHOWN: usize = 24;
+const MOST_FAILURES_SHOWN: usize = 5;
+
+fn lineup(names: &[String]) -> String {
+    match names {
+        [first, rest @ ..] if !rest.is_empty() && rest.iter().all(|name| name == first) => {
+            format!("{first} (all seats)")
+        }
+        _ => names.join(" v "),
+    }
+}
+
+fn standings(results: &Results) -> String {
+    let unless_zero = |value: u64| if value == 0 { "-".into() } else { count(value) };
+    let rows = results.standings.iter().enumerate().map(|(place, standing)| {
+        let interval =
+            standing.ci_low.zip(standing.ci_high).map_or("-".into(), |(low, high)| format!("{low:.4} to {high:.4}"));
+        let payoff = standing.mean_payoff.map_or("-".into(), |payoff| format!("{payoff:.4}"));
+        let figures = [standing.swap_regret, standing.calibration_l1, standing.decision_bias].map(figure);
+        [
+            &[(place + 1).to_string(), standing.agent.clone(), payoff, interval],
+            &figures[..],
+            &[standing.substitutions, standing.forfeits].map(unless_zero),
+        ]
+        .concat()
+    });
+    table(
+        &[
+            "",
+            "entrant",
+            "payoff",
+            "95% interval",
+            "swap regret",
+            "calibration",
+            "decision bias",
+            "substituted",
+            "forfeits",
+        ],
+        rows,
+    )
+}
+
+fn head_to_head(results: &Results) -> String {
+    let names: Vec<_> = results.standings.iter().map(|standing| &standing.agent).collect();
+    if names.len() > MOST_ENTRANTS_CROSSED
+        || results.head_to_head.iter().all(|pairing| pairing.agent == pairing.opponent)
+    {
+        return String::new();
+    }
+    let cell = |agent: &String, opponent: &String| {
+        let pairing =
+            results.head_to_head.iter().find(|pairing| (&pairing.agent, &pairing.opponent) == (agent, opponent));
+        pairing.map_or("-".into(), |pairing| format!("{:.3}", pairing.mean_payoff))
+    };
+    let header: Vec<_> = [String::new(), "entrant".into()]
+        .into_iter()
+        .chain((1..=names.len()).map(|place| format!("v {place}")))
+        .collect();
+    let row = |(place, &agent): (usize, &&String)| {
+        [(place + 1).to_string(), agent.clone()]
+            .into_iter()
+            .chain(names.iter().map(|opponent| cell(agent, opponent)))
+            .collect::<Vec<_>>()
+    };
+    format!("\nHead to head: the row's payoff\n{}", table(&header, names.iter().enumerate().map(row)))
+}
+
+fn studies(results: &Results) -> String {
+    if results.studies.len() > MOST_STUDIES_SHOWN {
+        return format!(
+            "\nThe convergence of its {} line-ups is in --json, --out and --report.\n",
+            count(results.studies.len() as u64)
+        );
+    }
+    let row = |study: &Study| {
+        let last = study.curve.last();
+        let figures = [
+            study.median_rounds_to_tolerance,
+            study.median_rate,
+            last.map(|last| last.gap.median),
+            last.and_then(|last| Some(last.distance?.median)),
+        ];
+        [
+            &[study.game.clone(), lineup(&study.lineup), format!("{:.0}%", 100.0 * study.share_within)],
+            &figures.map(figure)[..],
+        ]
+        .concat()
+    };
+    let header = ["game", "line-up", "within", "from round", "rate", "gap", "distance"];
+    format!(
+        "\nConvergence to within {} of the payoff range (medians)\n{}",
+        results.tolerance,
+        table(&header, results.studies.iter().map(row))
+    )
+}
+
+pub(crate) fn results(results: &Results) -> String {
+    let failure = |failure: &crate::tournament::Failure| {
+        format!(
+            "  {}\n",
+            crate::base::text::printable(&format!("{}, {}: {}", failure.game, lineup(&failure.lineup), failure.error))
+        )
+    };
+    let failures: String = results
+        .failures
+        .iter()
+        .filter(|failure| failure.repetition == 0 || results.failed <= 5)
+        .take(MOST_FAILURES_SHOWN)
+        .map(failure)
+        .collect();
+    format!(
+        "{}: {} of {} matches, {} rounds each{}\n\n{}{}{}{}",
+        if results.name.is_empty() { "Tournament".into() } else { line(&results.name) },
+        count(results.played),
+        count(results.matches),
+        count(results.rounds),
+        results.seed.map_or(String::new(), |seed| format!(", seed {seed}")),
+        standings(results),
+        head_to_head(results),
+        studies(results),
+        if results.failed == 0 {
+            String::new()
+        } else {
+            format!("\nFailed, and left out of every figure: {} of the matches\n{failures}", count(results.failed))
+        },
+    )
+}
+
+pub(crate) fn list(tournaments: &[TournamentInfo]) -> String {
+    let row = |info: &TournamentInfo| {
+        let awaited = if info.awaited.is_empty() { "-".into() } else { info.awaited.join(", ") };
+        [info.id.clone(), info.state.to_string(), count(info.played), count(info.matches), info.name.clone(), awaited]
+    };
+    table(&["id", "state", "played", "of", "name", "not connected"], tournaments.iter().map(row))
+}
+
+fn write_csv(path: &Path, header: &str, rows: impl Iterator<Item = (Vec<String>, Vec<Option<f64>>)>) -> Result<()> {
+    let write = || {
+        let mut out = csv::Writer::from_path(path)?;
+        out.write_record(header.split(' '))?;
+        for (texts, numbers) in rows {
+            out.write_record(
+                texts
+                    .iter()
+                    .map(|text| inert(text))
+                    .chain(numbers.into_iter().map(|number| number.map(exact).unwrap_or_default())),
+            )?;
+        }
+        Ok(out.flush()?)
+    };
+    write().map_err(|error: crate::Error| error.within(path.display()))
+}
+
+/// Writes results.json and one CSV file for each table.
+pub(crate) fn write_files(folder: &Path, results: &Results) -> Result<()> {
+    let write = || {
+        std::fs::create_dir_all(folder)
+            .and_then(|()| std::fs::write(folder.join("results.json"), serde_json::to_vec(results)?))
+    };
+    write().map_err(|cause| crate::Error::from(cause).within(folder.display()))?;
+    let whole = |value: u64| Some(value as f64);
+    let standings = results.standings.iter().map(|row| {
+        let figures = [
+            row.mean_payoff,
+            row.ci_low,
+            row.ci_high,
+            row.raw_payoff,
+            row.swap_regret,
+            row.calibration_l1,
+            row.decision_bias,
+        ];
+        (vec![row.agent.clone()], [&figures[..], &[row.seats, row.substitutions, row.forfeits].map(whole)].concat())
+    });
+    let header = "agent mean_payoff ci_low ci_high raw_payoff swap_regret calibration_l1 decision_bias seats substitutions forfeits";
+    write_csv(&folder.join("standings.csv"), header, standings)?;
+    let pairings = results
+        .head_to_head
+        .iter()
+        .map(|row| (vec![row.agent.clone(), row.opponent.clone()], vec![Some(row.mean_payoff), whole(row.seats)]));
+    write_csv(&folder.join("head_to_head.csv"), "agent opponent mean_payoff seats", pairings)?;
+    let names = |study: &Study| vec![study.game.clone(), study.lineup.join(" v ")];
+    let studies = results.studies.iter().map(|row| {
+        (names(row), vec![whole(row.runs), Some(row.share_within), row.median_rounds_to_tolerance, row.median_rate])
+    });
+    write_csv(
+        &folder.join("studies.csv"),
+        "game lineup runs share_within median_rounds_to_tolerance median_rate",
+        studies,
+    )?;
+    let points = results.studies.iter().flat_map(|study| study.curve.iter().map(move |point| (study, point)));
+    let curves = points.flat_map(|(study, point)| {
+        let measures = [("gap", Some(point.gap)), ("distance", point.distance)]
+            .into_iter()
+            .filter_map(|(measure, spread)| Some((measure, spread?)));
+        measures.map(move |(measure, at)| {
+            (
+                [names(study), vec![measure.into()]].concat(),
+                vec![whole(point.round), Some(at.q10), Some(at.median), Some(at.q90)],
+            )
+        })
+    });
+    write_csv(&folder.join("curves.csv"), "game lineup measure round q10 median q90", curves)
+}

@@ -1,0 +1,277 @@
+//! The Rust client's calls.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use tonic::metadata::AsciiMetadataValue;
+use tonic::service::Interceptor;
+use tonic::service::interceptor::InterceptedService;
+use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint};
+use tonic::{Request, Status, Streaming};
+
+use super::convert::{mirror, root_cause};
+use super::pb::equicast_service_client::EquicastServiceClient;
+use super::{MatchInfo, Record, Session, TournamentInfo, pb};
+use crate::base::error::{Result, error};
+use crate::base::text;
+use crate::engine::{Checkpoint, Deadlines, Round, Summary};
+use crate::game::Game;
+use crate::tournament::{Bundle, Results};
+
+const MAX_MESSAGE_BYTES: usize = 1 << 30;
+
+/// How to reach a server that has a token or TLS.
+#[derive(Clone, Default, clap::Args)]
+#[non_exhaustive]
+pub struct ConnectOptions {
+    /// The server's token
+    #[arg(long, global = true, env = "EQUICAST_TOKEN", hide_env_values = true, help_heading = "Server")]
+    pub token: Option<String>,
+    /// Use TLS, trusting the certificate in this PEM file
+    #[arg(long, global = true, value_name = "FILE", help_heading = "Server")]
+    pub tls_ca: Option<PathBuf>,
+}
+
+/// A match to create on a server.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct NewMatch {
+    /// The game that is repeated.
+    pub game: Arc<Game>,
+    /// An agent for each seat, or one for all. `remote` is a seat for an outside agent.
+    pub seats: Vec<String>,
+    /// How many rounds to play.
+    pub rounds: u64,
+    /// With `None` the server draws one.
+    pub seed: Option<u64>,
+    /// Of the verdict, as a share of the payoff range.
+    pub tolerance: Option<f64>,
+    /// With `None`, everything if a seat is remote and the actions if none is.
+    pub record: Option<Record>,
+    /// How long remote seats may take.
+    pub deadlines: Deadlines,
+}
+
+impl NewMatch {
+    /// A match with the server's defaults.
+    pub fn new(game: impl Into<Arc<Game>>, seats: impl IntoIterator<Item: Into<String>>, rounds: u64) -> Self {
+        let seats = seats.into_iter().map(Into::into).collect();
+        Self {
+            game: game.into(),
+            seats,
+            rounds,
+            seed: None,
+            tolerance: None,
+            record: None,
+            deadlines: Deadlines::default(),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Token(Option<AsciiMetadataValue>);
+
+impl Interceptor for Token {
+    fn call(&mut self, mut request: Request<()>) -> Result<Request<()>, Status> {
+        self.0.iter().for_each(|token| drop(request.metadata_mut().insert("authorization", token.clone())));
+        Ok(request)
+    }
+}
+
+/// A connection to a server. Clones share it.
+#[derive(Clone)]
+pub struct Client(EquicastServiceClient<InterceptedService<Channel, Token>>);
+
+/// A batch from [`Client::watch`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Watched {
+    /// The next resolved rounds.
+    pub rounds: Vec<Round>,
+    /// The next checkpoints.
+    pub checkpoints: Vec<Checkpoint>,
+    /// How far the match has got, which may be ahead of this batch.
+    pub rounds_played: u64,
+}
+
+/// The stream of a match's rounds and checkpoints.
+pub struct Watch(Streaming<pb::WatchMatchResponse>);
+
+impl Watch {
+    /// The next batch, or `None` once the match has ended and all of it has been sent.
+    pub async fn next(&mut self) -> Result<Option<Watched>> {
+        let Some(batch) = self.0.message().await? else { return Ok(None) };
+        let rounds = batch.rounds.into_iter().map(Round::from).collect();
+        Ok(Some(Watched { rounds, checkpoints: mirror(batch.checkpoints)?, rounds_played: batch.rounds_played }))
+    }
+}
+
+impl Client {
+    /// Connects to `HOST:PORT`, without a token or TLS.
+    pub async fn connect(address: &str) -> Result<Self> {
+        Self::connect_with(address, &ConnectOptions::default()).await
+    }
+
+    /// Connects to `HOST:PORT`.
+    pub async fn connect_with(address: &str, options: &ConnectOptions) -> Result<Self> {
+        let bare = address.trim_start_matches("http://").trim_start_matches("https://");
+        if address.starts_with("https://") && options.tls_ca.is_none() {
+            return Err(error!(Invalid, "TLS needs --tls-ca, the certificate to trust"));
+        }
+        let failed =
+            |cause: tonic::transport::Error| error!(Unavailable, "cannot connect to {address}: {}", root_cause(&cause));
+        let mut endpoint =
+            Endpoint::from_shared(format!("{}://{bare}", if options.tls_ca.is_some() { "https" } else { "http" }))
+                .map_err(|_| error!(Invalid, "{} is not an address; write HOST:PORT", text::quoted(address)))?
+                .connect_timeout(Duration::from_secs(10))
+                .http2_keep_alive_interval(Duration::from_secs(20));
+        if let Some(path) = &options.tls_ca {
+            let trusted = Certificate::from_pem(text::read_file(path)?);
+            endpoint = endpoint.tls_config(ClientTlsConfig::new().ca_certificate(trusted)).map_err(failed)?;
+        }
+        let token = options.token.as_ref().map(|token| format!("Bearer {token}").parse()).transpose();
+        let token = Token(token.map_err(|_| error!(Invalid, "a token is printable ASCII"))?);
+        let stub = EquicastServiceClient::with_interceptor(endpoint.connect().await.map_err(failed)?, token);
+        Ok(Self(stub.max_decoding_message_size(MAX_MESSAGE_BYTES)))
+    }
+
+    pub(super) fn stub(&self) -> EquicastServiceClient<InterceptedService<Channel, Token>> {
+        self.0.clone()
+    }
+
+    /// Starts a match. The server's advice on it is logged.
+    pub async fn create_match(&self, new: &NewMatch) -> Result<MatchInfo> {
+        let request = pb::CreateMatchRequest {
+            game: Some(pb::GameSource { source: Some(pb::game_source::Source::Game((&*new.game).into())) }),
+            seats: new.seats.clone(),
+            rounds: new.rounds,
+            seed: new.seed,
+            tolerance: new.tolerance,
+            record: new.record.map(|record| record.to_string()),
+            deadlines: mirror(new.deadlines.check().map(|()| new.deadlines)?)?,
+        };
+        let created = self.stub().create_match(request).await?.into_inner();
+        created.notices.iter().for_each(|notice| tracing::warn!("{notice}"));
+        mirror(created.r#match)
+    }
+
+    async fn get(&self, id: &str, brief: bool, with_game: bool) -> Result<pb::GetMatchResponse> {
+        Ok(self.stub().get_match(pb::GetMatchRequest { match_id: id.into(), brief, with_game }).await?.into_inner())
+    }
+
+    /// Where a match stands.
+    pub async fn info(&self, id: &str) -> Result<MatchInfo> {
+        mirror(self.get(id, true, false).await?.r#match)
+    }
+
+    /// A match's result so far.
+    pub async fn summary(&self, id: &str) -> Result<Summary> {
+        mirror(self.get(id, false, false).await?.summary)
+    }
+
+    /// A match's game.
+    pub async fn game(&self, id: &str) -> Result<Game> {
+        self.get(id, true, true).await?.game.unwrap_or_default().try_into()
+    }
+
+    /// Up to `limit` matches, newest first; with `open_seats`, only those that have a seat to take.
+    pub async fn list_matches(&self, open_seats: bool, limit: usize) -> Result<Vec<MatchInfo>> {
+        let (mut matches, mut page_token) = (Vec::new(), String::new());
+        while matches.len() < limit {
+            let page_size = (limit - matches.len()).min(1000) as u32;
+            let page = self
+                .stub()
+                .list_matches(pb::ListMatchesRequest { page_size, page_token, open_seats })
+                .await?
+                .into_inner();
+            matches.extend(mirror::<Vec<MatchInfo>>(page.matches)?);
+            page_token = page.next_page_token;
+            if page_token.is_empty() {
+                break;
+            }
+        }
+        Ok(matches)
+    }
+
+    /// Ends a match and keeps its rounds.
+    pub async fn cancel_match(&self, id: &str) -> Result<MatchInfo> {
+        mirror(self.stub().cancel_match(pb::CancelMatchRequest { match_id: id.into() }).await?.into_inner().r#match)
+    }
+
+    /// Removes a match that has ended.
+    pub async fn delete_match(&self, id: &str) -> Result<()> {
+        Ok(self.stub().delete_match(pb::DeleteMatchRequest { match_id: id.into() }).await.map(drop)?)
+    }
+
+    /// Follows a match from `from_round` to its end.
+    pub async fn watch(&self, id: &str, from_round: u64) -> Result<Watch> {
+        self.watch_with(pb::WatchMatchRequest { match_id: id.into(), from_round, ..Default::default() }).await
+    }
+
+    pub(crate) async fn watch_with(&self, request: pb::WatchMatchRequest) -> Result<Watch> {
+        Ok(Watch(self.stub().watch_match(request).await?.into_inner()))
+    }
+
+    /// Takes a seat in a match: the given one, or the first that is open.
+    pub async fn join(&self, id: &str, seat: Option<usize>) -> Result<Session> {
+        let mut session = Session::new(self.clone());
+        session.join(id, seat)?;
+        session.settle().await?;
+        Ok(session)
+    }
+
+    /// Enters a tournament as the remote entrant `name`. The session then carries all that entrant's matches.
+    pub async fn enter(&self, tournament: &str, name: &str) -> Result<Session> {
+        let mut session = Session::new(self.clone());
+        session.register(tournament, name, None)?;
+        session.settle().await?;
+        Ok(session)
+    }
+
+    /// Starts the tournament in a TOML file. The game files that it names are sent with it.
+    pub async fn create_tournament(&self, file: &Path) -> Result<TournamentInfo> {
+        let (Bundle { toml, files }, _) = Bundle::read(file)?;
+        let files = files.into_iter().map(|(name, content)| (name, hex::decode(content).unwrap_or_default())).collect();
+        mirror(
+            self.stub().create_tournament(pb::CreateTournamentRequest { toml, files }).await?.into_inner().tournament,
+        )
+    }
+
+    /// A tournament and its standings so far.
+    pub async fn tournament(&self, id: &str) -> Result<(TournamentInfo, Results)> {
+        let found =
+            self.stub().get_tournament(pb::GetTournamentRequest { tournament_id: id.into() }).await?.into_inner();
+        mirror((found.tournament, found.results))
+    }
+
+    /// Waits for a tournament to end, telling `progress` how it goes.
+    pub async fn watch_tournament(&self, id: &str, mut progress: impl FnMut(&TournamentInfo)) -> Result<Results> {
+        let mut stream =
+            self.stub().watch_tournament(pb::WatchTournamentRequest { tournament_id: id.into() }).await?.into_inner();
+        while let Some(update) = stream.message().await? {
+            progress(&mirror(update.tournament)?);
+            if let Some(results) = update.results {
+                return mirror(results);
+            }
+        }
+        Err(error!(Unavailable, "the server ended the stream before the tournament"))
+    }
+
+    /// The newest 1,000 tournaments.
+    pub async fn list_tournaments(&self) -> Result<Vec<TournamentInfo>> {
+        let request = pb::ListTournamentsRequest { page_size: 1000, page_token: String::new() };
+        mirror(self.stub().list_tournaments(request).await?.into_inner().tournaments)
+    }
+
+    /// Ends a tournament and keeps the results so far.
+    pub async fn cancel_tournament(&self, id: &str) -> Result<TournamentInfo> {
+        mirror(
+            self.stub()
+                .cancel_tournament(pb::CancelTournamentRequest { tournament_id: id.into() })
+                .await?
+                .into_inner()
+                .tournament,
+        )
+    }
+}

@@ -1,0 +1,127 @@
+//! Between the crate's types and the wire's.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use tonic::{Code, Status};
+
+use super::pb;
+use crate::base::error::{Error, ErrorKind, Result, error};
+use crate::engine::{Deadlines, Round};
+use crate::game::{Game, Parts};
+
+const CODES: [(ErrorKind, Code); 9] = [
+    (ErrorKind::Invalid, Code::InvalidArgument),
+    (ErrorKind::NotFound, Code::NotFound),
+    (ErrorKind::WrongState, Code::FailedPrecondition),
+    (ErrorKind::Denied, Code::PermissionDenied),
+    (ErrorKind::Unauthenticated, Code::Unauthenticated),
+    (ErrorKind::Limit, Code::ResourceExhausted),
+    (ErrorKind::Solver, Code::Internal),
+    (ErrorKind::Io, Code::DataLoss),
+    (ErrorKind::Unavailable, Code::Unavailable),
+];
+
+pub(crate) fn code(kind: ErrorKind) -> Code {
+    CODES.iter().find(|pair| pair.0 == kind).map_or(Code::Internal, |pair| pair.1)
+}
+
+/// A broken connection arrives under several codes, all of them outside the table.
+pub(crate) fn kind(code: Code) -> ErrorKind {
+    let other = if matches!(code, Code::OutOfRange) { ErrorKind::Limit } else { ErrorKind::Unavailable };
+    CODES.iter().find(|pair| pair.1 == code).map_or(other, |pair| pair.0)
+}
+
+impl From<Error> for Status {
+    fn from(error: Error) -> Self {
+        Self::new(code(error.kind()), error.to_string())
+    }
+}
+
+impl From<Status> for Error {
+    fn from(status: Status) -> Self {
+        match std::error::Error::source(&status) {
+            Some(cause) => error!(Unavailable, "the connection to the server failed: {}", root_cause(cause)),
+            None => Self::new(kind(status.code()), status.message()),
+        }
+    }
+}
+
+pub(crate) fn root_cause<'a>(error: &'a (dyn std::error::Error + 'static)) -> &'a dyn std::error::Error {
+    std::iter::successors(Some(error), |error| error.source()).last().unwrap_or(error)
+}
+
+/// Converts between a type and the message that has the same fields (see build.rs). Results are sent seldom and
+/// have many fields, so one generic copy beats a pair of hand-written ones for each.
+pub(crate) fn mirror<T: DeserializeOwned>(from: impl Serialize) -> Result<T> {
+    Ok(serde_json::from_value(serde_json::to_value(from)?)?)
+}
+
+pub(crate) fn narrow(indices: &[usize]) -> Vec<u32> {
+    indices.iter().map(|&index| index as u32).collect()
+}
+
+pub(super) fn widen(indices: &[u32]) -> Vec<usize> {
+    indices.iter().map(|&index| index as usize).collect()
+}
+
+impl From<&Game> for pb::Game {
+    fn from(game: &Game) -> Self {
+        Self {
+            shape: narrow(game.shape()),
+            payoffs: game.payoffs().iter().map(|values| pb::Doubles { values: values.clone() }).collect(),
+            title: game.title().into(),
+            players: game.players().to_vec(),
+            actions: game.actions().iter().map(|values| pb::Labels { values: values.clone() }).collect(),
+        }
+    }
+}
+
+impl TryFrom<pb::Game> for Game {
+    type Error = Error;
+
+    fn try_from(pb::Game { shape, payoffs, title, players, actions }: pb::Game) -> Result<Self> {
+        let (actions, payoffs) =
+            (actions.into_iter().map(|list| list.values), payoffs.into_iter().map(|list| list.values));
+        Parts { title, players, actions: actions.collect(), shape: widen(&shape), payoffs: payoffs.collect() }
+            .try_into()
+    }
+}
+
+impl From<Round> for pb::Round {
+    fn from(round: Round) -> Self {
+        let lists = |lists: Vec<Option<Vec<f64>>>| {
+            lists.into_iter().map(|list| pb::Doubles { values: list.unwrap_or_default() }).collect()
+        };
+        Self {
+            round: round.round,
+            actions: narrow(&round.actions),
+            forecasts: lists(round.forecasts),
+            substituted: narrow(&round.substituted),
+            own_forecasts: lists(round.own_forecasts),
+        }
+    }
+}
+
+impl From<pb::Round> for Round {
+    fn from(round: pb::Round) -> Self {
+        let lists = |lists: Vec<pb::Doubles>| {
+            lists.into_iter().map(|list| Some(list.values).filter(|values| !values.is_empty())).collect()
+        };
+        Self {
+            round: round.round,
+            actions: widen(&round.actions),
+            forecasts: lists(round.forecasts),
+            substituted: widen(&round.substituted),
+            own_forecasts: lists(round.own_forecasts),
+        }
+    }
+}
+
+impl TryFrom<pb::Deadlines> for Deadlines {
+    type Error = Error;
+
+    fn try_from(pb::Deadlines { move_seconds, join_seconds, policy }: pb::Deadlines) -> Result<Self> {
+        let policy = policy.map(mirror).transpose().map_err(|error| error.within("policy"))?;
+        Ok(Self { move_seconds, join_seconds, policy: policy.unwrap_or_default() })
+    }
+}

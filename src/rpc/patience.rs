@@ -1,0 +1,33 @@
+//! Waiting out a server that has gone.
+
+use std::time::{Duration, Instant};
+
+use crate::base::error::{Error, ErrorKind, Result};
+
+const LONGEST_WAIT: Duration = Duration::from_secs(60);
+
+#[derive(Default)]
+pub(crate) struct Patience {
+    lost_since: Option<Instant>,
+}
+
+impl Patience {
+    /// The server has answered.
+    pub fn reset(&mut self) {
+        self.lost_since = None;
+    }
+
+    /// Pauses before another try, for longer as the outage goes on; or gives back an error that is final.
+    pub async fn bear(&mut self, error: Error) -> Result<()> {
+        if error.kind() != ErrorKind::Unavailable {
+            return Err(error);
+        }
+        let waited = self.lost_since.get_or_insert_with(Instant::now).elapsed();
+        if waited > LONGEST_WAIT {
+            return Err(error);
+        }
+        tracing::debug!("trying again: {error}");
+        tokio::time::sleep((waited / 4).clamp(Duration::from_millis(20), Duration::from_secs(2))).await;
+        Ok(())
+    }
+}

@@ -1,0 +1,263 @@
+//! The client's end of the seat stream: any number of seats, moves sent in batches, and reconnection.
+
+use std::collections::{HashMap, VecDeque};
+use std::sync::Arc;
+
+use tokio::sync::mpsc;
+use tokio_stream::wrappers::UnboundedReceiverStream;
+use tonic::Streaming;
+
+use super::convert::{kind, widen};
+use super::pb::command::Command;
+use super::pb::event::Event;
+use super::{Client, Patience, pb};
+use crate::base::error::{Error, ErrorKind, Result, error};
+use crate::base::random::fresh_token;
+use crate::game::Game;
+
+/// A request for a seat's move.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Turn {
+    /// The match.
+    pub match_id: String,
+    /// The seat that is to move.
+    pub seat: usize,
+    /// The round, from 1.
+    pub round: u64,
+    /// The probability of each joint action of the opponents. Empty if the seat has no adviser.
+    pub forecast: Vec<f64>,
+    /// The best response to that forecast.
+    pub best_response: Option<usize>,
+    /// Every seat's action in the round before. Empty in round 1.
+    pub last_actions: Vec<usize>,
+    /// The match's game.
+    pub game: Arc<Game>,
+}
+
+struct Held {
+    game: Arc<Game>,
+    /// What takes the seat back. A tournament's seats come back with its registration.
+    rejoin: Option<pb::Join>,
+    offered: u64,
+    last_move: Option<pb::Move>,
+}
+
+/// One seat stream. If the connection drops it takes its seats back and repeats its last moves.
+pub struct Session {
+    client: Client,
+    link: Option<(mpsc::UnboundedSender<pb::PlayRequest>, Streaming<pb::PlayResponse>)>,
+    outgoing: Vec<Command>,
+    incoming: VecDeque<Event>,
+    /// Joins that have not been answered, by tag.
+    joining: HashMap<u64, pb::Join>,
+    next_tag: u64,
+    seats: HashMap<(String, u32), Held>,
+    /// With whether the server has confirmed it.
+    registration: Option<(pb::Register, bool)>,
+    patience: Patience,
+}
+
+impl Session {
+    pub(crate) fn new(client: Client) -> Self {
+        let (outgoing, incoming, joining, seats) = Default::default();
+        Self {
+            client,
+            link: None,
+            outgoing,
+            incoming,
+            joining,
+            next_tag: 1,
+            seats,
+            registration: None,
+            patience: Patience::default(),
+        }
+    }
+
+    /// Asks for one more seat on this stream. A refusal comes out of [`next_turn`](Self::next_turn).
+    pub fn join(&mut self, id: &str, seat: Option<usize>) -> Result<()> {
+        self.join_as(id, seat, "", None)
+    }
+
+    pub(crate) fn join_as(&mut self, id: &str, seat: Option<usize>, name: &str, secret: Option<String>) -> Result<()> {
+        let seat = seat.map(|seat| u32::try_from(seat).unwrap_or(u32::MAX));
+        self.ask(pb::Join {
+            match_id: id.into(),
+            seat,
+            secret: secret.map_or_else(|| fresh_token(16), Ok)?,
+            name: name.into(),
+            tag: 0,
+        });
+        Ok(())
+    }
+
+    fn ask(&mut self, join: pb::Join) {
+        let join = pb::Join { tag: self.next_tag, ..join };
+        self.next_tag += 1;
+        self.outgoing.push(Command::Join(join.clone()));
+        self.joining.insert(join.tag, join);
+    }
+
+    pub(crate) fn register(&mut self, tournament: &str, name: &str, secret: Option<String>) -> Result<()> {
+        let secret = secret.map_or_else(|| fresh_token(16), Ok)?;
+        let register = pb::Register { tournament_id: tournament.into(), name: name.into(), secret, tag: u64::MAX };
+        self.outgoing.push(Command::Register(register.clone()));
+        self.registration = Some((register, false));
+        Ok(())
+    }
+
+    /// Waits for the answer to the one request made so far.
+    pub(crate) async fn settle(&mut self) -> Result<()> {
+        while !self.joining.is_empty() || matches!(self.registration, Some((_, false))) {
+            self.step().await?;
+        }
+        Ok(())
+    }
+
+    /// Whether a seat is still in play.
+    pub(crate) fn holds(&self, id: &str, seat: usize) -> bool {
+        self.seats.contains_key(&(id.to_owned(), seat as u32))
+    }
+
+    /// Answers a turn. The move is sent, with any others, when [`next_turn`](Self::next_turn) next has to wait.
+    pub fn play(&mut self, turn: &Turn, action: usize) {
+        self.play_with_forecast(turn, action, &[]);
+    }
+
+    /// As [`play`](Self::play), with the agent's own forecast to be scored.
+    pub fn play_with_forecast(&mut self, turn: &Turn, action: usize, forecast: &[f64]) {
+        let (key, action) = ((turn.match_id.clone(), turn.seat as u32), u32::try_from(action).unwrap_or(u32::MAX));
+        if let Some(held) = self.seats.get_mut(&key) {
+            let played =
+                pb::Move { match_id: key.0, seat: key.1, round: turn.round, action, forecast: forecast.to_vec() };
+            self.outgoing.push(Command::Move(held.last_move.insert(played).clone()));
+        }
+    }
+
+    /// The next turn of any seat, or `None` when all their matches are over. After an illegal move this gives the
+    /// error, and the same turn may be played again.
+    pub async fn next_turn(&mut self) -> Result<Option<Turn>> {
+        while !self.seats.is_empty() || !self.joining.is_empty() || self.registration.is_some() {
+            if let Some(turn) = self.step().await? {
+                return Ok(Some(turn));
+            }
+        }
+        Ok(None)
+    }
+
+    async fn step(&mut self) -> Result<Option<Turn>> {
+        let outcome = match self.incoming.pop_front() {
+            Some(event) => self.handle(event),
+            None => self.exchange().await.map(|()| None),
+        };
+        let Err(error) = outcome else { return outcome };
+        if error.kind() == ErrorKind::Unavailable {
+            self.start_over();
+        }
+        self.patience.bear(error).await.map(|()| None)
+    }
+
+    /// Drops the stream and queues what takes everything back on the next one.
+    fn start_over(&mut self) {
+        self.link = None;
+        self.incoming.clear();
+        self.outgoing.clear();
+        self.outgoing.extend(self.registration.iter().map(|pair| Command::Register(pair.0.clone())));
+        let mut joins: Vec<_> = self.joining.drain().map(|pair| pair.1).collect();
+        joins.extend(self.seats.values_mut().filter_map(|held| held.rejoin.take()));
+        joins.into_iter().for_each(|join| self.ask(join));
+    }
+
+    async fn exchange(&mut self) -> Result<()> {
+        let (requests, responses) = match &mut self.link {
+            Some(link) => link,
+            unlinked => {
+                let (requests, queue) = mpsc::unbounded_channel();
+                unlinked.insert((
+                    requests,
+                    self.client.stub().play(UnboundedReceiverStream::new(queue)).await?.into_inner(),
+                ))
+            }
+        };
+        if !self.outgoing.is_empty() {
+            let commands = self.outgoing.drain(..).map(|command| pb::Command { command: Some(command) }).collect();
+            // If this fails, so will the read below, and it says why.
+            drop(requests.send(pb::PlayRequest { commands }));
+        }
+        let batch =
+            responses.message().await?.ok_or_else(|| error!(Unavailable, "the server ended the seat stream"))?;
+        self.incoming.extend(batch.events.into_iter().filter_map(|event| event.event));
+        Ok(())
+    }
+
+    fn handle(&mut self, event: Event) -> Result<Option<Turn>> {
+        if !matches!(event, Event::Refusal(_)) {
+            self.patience.reset();
+        }
+        match event {
+            Event::Turn(turn) => return Ok(self.offer(turn)),
+            Event::Joined(joined) => {
+                let rejoin = self.joining.remove(&joined.tag).map(|join| pb::Join {
+                    match_id: joined.match_id.clone(),
+                    seat: Some(joined.seat),
+                    ..join
+                });
+                let game = Arc::new(joined.game.unwrap_or_default().try_into()?);
+                self.seats
+                    .entry((joined.match_id, joined.seat))
+                    .or_insert(Held { game, rejoin: None, offered: 0, last_move: None })
+                    .rejoin = rejoin;
+            }
+            Event::End(end) => {
+                self.joining.remove(&end.tag);
+                self.seats.remove(&(end.match_id, end.seat));
+            }
+            Event::Registered(_) => self.registration.iter_mut().for_each(|pair| pair.1 = true),
+            Event::TournamentEnd(end) => {
+                self.registration = None;
+                self.seats.retain(|key, _| !key.0.starts_with(&end.tournament_id));
+            }
+            Event::Refusal(refusal) => self.refused(refusal)?,
+        }
+        Ok(None)
+    }
+
+    fn offer(&mut self, turn: pb::Turn) -> Option<Turn> {
+        let key = (turn.match_id, turn.seat);
+        let held = self.seats.get_mut(&key)?;
+        if turn.round == held.offered {
+            self.outgoing.extend(held.last_move.clone().filter(|played| played.round == turn.round).map(Command::Move));
+            return None;
+        }
+        held.offered = turn.round;
+        Some(Turn {
+            match_id: key.0,
+            seat: turn.seat as usize,
+            round: turn.round,
+            forecast: turn.forecast,
+            best_response: turn.best_response.map(|action| action as usize),
+            last_actions: widen(&turn.last_actions),
+            game: held.game.clone(),
+        })
+    }
+
+    fn refused(&mut self, refusal: pb::Refusal) -> Result<()> {
+        let error = Error::new(kind(refusal.code.into()), &refusal.message);
+        match error.kind() {
+            ErrorKind::Unavailable => (),
+            // A late move: the server has moved for the seat, and its next turn is on the way.
+            ErrorKind::WrongState if refusal.round > 0 => return Ok(tracing::warn!("{error}")),
+            ErrorKind::Invalid if refusal.round > 0 => (),
+            _ => {
+                self.joining.remove(&refusal.tag);
+                self.registration.take_if(|pair| pair.0.tag == refusal.tag);
+                // A join that was refused the seat does not unseat this stream's own hold on it.
+                let key = (refusal.match_id, refusal.seat);
+                if refusal.tag == 0 || self.seats.get(&key).is_some_and(|held| held.rejoin.is_none()) {
+                    self.seats.remove(&key);
+                }
+            }
+        }
+        Err(error)
+    }
+}

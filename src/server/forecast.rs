@@ -1,0 +1,55 @@
+//! A forecaster alone, as a service.
+
+use std::sync::Arc;
+
+use tonic::Streaming;
+
+use super::hub::{Hub, Sink};
+use crate::agent::DEFAULT;
+use crate::base::error::{Result, ensure, error};
+use crate::base::random::seed_or_fresh;
+use crate::forecast::Forecaster;
+use crate::rpc::convert::mirror;
+use crate::rpc::pb::{self, forecast_request::Step};
+
+const MAX_OUTCOMES: u32 = 1024;
+
+pub(super) async fn serve(
+    hub: Arc<Hub>,
+    mut requests: Streaming<pb::ForecastRequest>,
+    sink: Sink<pb::ForecastResponse>,
+) -> Result<()> {
+    let (mut kept, mut memory, mut round) = (None, hub.memory.take(0)?, 0);
+    while let Some(request) = requests.message().await? {
+        round += 1;
+        let (forecaster, response) = hub.slice(move || step(kept, request, round)).await?;
+        memory.resize(forecaster.bytes())?;
+        kept = Some(forecaster);
+        sink.send(response).await?;
+    }
+    Ok(())
+}
+
+fn step(
+    kept: Option<Forecaster>,
+    request: pb::ForecastRequest,
+    round: u64,
+) -> Result<(Forecaster, pb::ForecastResponse)> {
+    let mut forecaster = match (kept, request.step) {
+        (None, Some(Step::Start(start))) => {
+            ensure!(start.outcomes <= MAX_OUTCOMES, Limit, "the service forecasts at most {MAX_OUTCOMES} outcomes");
+            let name = if start.forecaster.is_empty() { DEFAULT } else { &start.forecaster };
+            Forecaster::new(name, start.outcomes as usize, seed_or_fresh(start.seed)?)?
+        }
+        (Some(mut forecaster), Some(Step::Outcome(outcome))) => {
+            forecaster.observe(outcome as usize).map(|()| forecaster)?
+        }
+        _ => return Err(error!(WrongState, "the first request must have `start`, and each later one an `outcome`")),
+    };
+    let scores = request.with_scores.then(|| mirror(forecaster.scores())).transpose()?;
+    let forecast =
+        if request.hint.is_empty() { forecaster.forecast()? } else { forecaster.forecast_near(&request.hint)? }
+            .to_vec();
+    let response = pb::ForecastResponse { round, forecast, scores, forecaster: forecaster.name().into() };
+    Ok((forecaster, response))
+}

@@ -1,0 +1,96 @@
+//! A run of consecutive rounds, as bytes.
+//!
+//! For each round and each seat there is a LEB128 number, `action << 3 | flags`. Flag 1 says that the server moved
+//! for the seat. Flag 2 says that the seat's forecast follows, and flag 4 that its own forecast follows that, each
+//! as one little-endian double for each outcome.
+
+use crate::base::error::{Error, Result, error};
+use crate::engine::{Round, SeatRecord};
+
+const SUBSTITUTED: u64 = 1;
+const FORECAST: u64 = 2;
+const OWN_FORECAST: u64 = 4;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Chunk {
+    pub first: u64,
+    pub count: u64,
+    /// Empty if the rounds are only counted.
+    pub data: Vec<u8>,
+}
+
+pub(super) fn put_number(out: &mut Vec<u8>, mut number: u64) {
+    while number >= 0x80 {
+        out.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    out.push(number as u8);
+}
+
+pub(super) fn take_number(data: &mut &[u8]) -> Result<u64> {
+    let length = data.iter().take(10).position(|byte| byte & 0x80 == 0).ok_or_else(damaged)? + 1;
+    Ok(take_bytes(data, length)?.iter().rev().fold(0, |number, byte| number << 7 | u64::from(byte & 0x7f)))
+}
+
+pub(super) fn take_bytes<'a>(data: &mut &'a [u8], length: usize) -> Result<&'a [u8]> {
+    data.split_off(..length).ok_or_else(damaged)
+}
+
+fn damaged() -> Error {
+    error!(Io, "the database holds a damaged run of rounds")
+}
+
+impl Chunk {
+    /// The round after its last.
+    pub fn end(&self) -> u64 {
+        self.first + self.count
+    }
+
+    pub fn push<'a>(&mut self, round: u64, seats: impl Iterator<Item = SeatRecord<'a>>, with_forecasts: bool) {
+        self.first = round - self.count;
+        self.count += 1;
+        for seat in seats {
+            let forecast = seat.forecast.filter(|_| with_forecasts);
+            let flags = SUBSTITUTED * u64::from(seat.substituted)
+                + forecast.map_or(0, |_| FORECAST)
+                + seat.own_forecast.map_or(0, |_| OWN_FORECAST);
+            put_number(&mut self.data, (seat.action as u64) << 3 | flags);
+            for chances in [forecast, seat.own_forecast].into_iter().flatten() {
+                self.data.extend(chances.iter().flat_map(|chance| chance.to_le_bytes()));
+            }
+        }
+    }
+
+    /// Adds the run that follows this one.
+    pub fn append(&mut self, next: &Self) {
+        self.first = next.first - self.count;
+        self.count += next.count;
+        self.data.extend_from_slice(&next.data);
+    }
+
+    pub fn rounds(&self, shape: &[usize]) -> impl Iterator<Item = Result<Round>> {
+        let (mut data, profiles) = (&self.data[..], shape.iter().product::<usize>());
+        (self.first..self.end()).map(move |number| {
+            let mut round = Round { round: number, ..Round::default() };
+            for (seat, actions) in shape.iter().enumerate() {
+                let word = take_number(&mut data)?;
+                let mut forecast =
+                    |flag: u64| {
+                        let bytes =
+                            (word & flag != 0).then(|| take_bytes(&mut data, 8 * profiles / actions)).transpose()?;
+                        Ok::<_, Error>(bytes.map(|bytes| {
+                            bytes.as_chunks().0.iter().map(|&chance| f64::from_le_bytes(chance)).collect()
+                        }))
+                    };
+                round.actions.push((word >> 3) as usize);
+                round.forecasts.push(forecast(FORECAST)?);
+                if let Some(own) = forecast(OWN_FORECAST)? {
+                    round.own_forecasts.resize(shape.len(), None);
+                    round.own_forecasts[seat] = Some(own);
+                }
+                round.substituted.extend((word & SUBSTITUTED != 0).then_some(seat));
+            }
+            Ok(round)
+        })
+    }
+}

@@ -1,0 +1,222 @@
+//! What is stored about a match or a tournament, and the part of it that anyone may see.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::random::digest;
+use crate::engine::{Config, Deadlines, is_remote};
+use crate::game::Game;
+
+/// Where a match or a tournament stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum State {
+    /// A remote seat has yet to be taken.
+    Waiting,
+    /// In play.
+    Running,
+    /// Played to the end.
+    Finished,
+    /// Ended on request.
+    Cancelled,
+    /// Ended because a seat missed a deadline.
+    Forfeited,
+    /// Ended by a limit or a fault.
+    Stopped,
+}
+
+impl State {
+    /// Whether there may be more play.
+    pub fn is_open(self) -> bool {
+        matches!(self, Self::Waiting | Self::Running)
+    }
+}
+
+impl std::fmt::Display for State {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        self.serialize(out)
+    }
+}
+
+/// How much of a match is kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Record {
+    /// Checkpoints and the result
+    Summary,
+    /// Also every round's actions
+    Actions,
+    /// Also every round's forecasts
+    Full,
+}
+
+impl std::fmt::Display for Record {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        self.serialize(out)
+    }
+}
+
+/// What is fixed when a match is created.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Header {
+    pub id: String,
+    pub title: String,
+    pub shape: Vec<usize>,
+    pub seats: Vec<String>,
+    pub rounds: u64,
+    pub seed: u64,
+    pub salt: String,
+    pub tolerance: f64,
+    pub record: Record,
+    pub deadlines: Deadlines,
+    pub created: u64,
+    /// In a tournament, the entrant that each seat is kept for. Otherwise empty.
+    pub entrants: Vec<String>,
+}
+
+/// Who holds a remote seat.
+#[derive(Clone, Debug)]
+pub(crate) struct Claim {
+    pub seat: usize,
+    pub secret_digest: String,
+    pub name: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Ending {
+    pub state: State,
+    pub forfeited: Vec<usize>,
+    pub last_actions: Vec<usize>,
+}
+
+#[derive(Clone)]
+pub(crate) struct StoredMatch {
+    pub key: i64,
+    pub header: Arc<Header>,
+    pub rounds: u64,
+    pub claims: Vec<Claim>,
+    pub ending: Option<Ending>,
+}
+
+/// A seat as listings show it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SeatInfo {
+    /// As the creator wrote it.
+    pub agent: String,
+    /// What a remote agent calls itself.
+    pub name: String,
+    /// Whether anyone may take it.
+    pub open: bool,
+}
+
+/// A match on a server.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct MatchInfo {
+    /// Names it in every call.
+    pub id: String,
+    /// Where it stands.
+    pub state: State,
+    /// The rounds played so far.
+    pub rounds: u64,
+    /// The rounds that it is to have.
+    pub total_rounds: u64,
+    /// The game's title.
+    pub game: String,
+    /// Each seat's number of actions.
+    pub shape: Vec<usize>,
+    /// Who sits where.
+    pub seats: Vec<SeatInfo>,
+    /// `None` while a match with a remote seat is open.
+    pub seed: Option<u64>,
+    /// Revealed with the seed.
+    pub salt: Option<String>,
+    /// The SHA-256 of the text `SALT:SEED`, known from the start.
+    pub seed_commitment: String,
+    /// How much of it is kept.
+    pub record: Record,
+    /// How long remote seats may take.
+    pub deadlines: Deadlines,
+    /// Seconds since 1970.
+    pub created: u64,
+    /// Why it is paused, if it is.
+    pub paused: Option<String>,
+}
+
+/// A tournament on a server.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TournamentInfo {
+    /// Names it in every call.
+    pub id: String,
+    /// The name in its file.
+    pub name: String,
+    /// Where it stands.
+    pub state: State,
+    /// The matches planned.
+    pub matches: u64,
+    /// Those that have a result.
+    pub played: u64,
+    /// The remote entrants that are not connected.
+    pub awaited: Vec<String>,
+}
+
+impl Header {
+    pub fn has_remote(&self) -> bool {
+        self.seats.iter().any(|seat| is_remote(seat))
+    }
+
+    pub fn config(&self, game: Arc<Game>) -> Config {
+        Config { seed: self.seed, tolerance: self.tolerance, ..Config::new(game, &self.seats, self.rounds) }
+    }
+}
+
+impl StoredMatch {
+    /// The one place that decides whether a seed may be shown.
+    pub fn public_seed(&self) -> Option<u64> {
+        (self.ending.is_some() || !self.header.has_remote()).then_some(self.header.seed)
+    }
+
+    pub fn is_open_seat(&self, seat: usize) -> bool {
+        let free = self.header.entrants.is_empty() && self.claims.iter().all(|claim| claim.seat != seat);
+        self.ending.is_none() && is_remote(&self.header.seats[seat]) && free
+    }
+
+    pub fn has_open_seat(&self) -> bool {
+        (0..self.header.seats.len()).any(|seat| self.is_open_seat(seat))
+    }
+
+    pub fn info(&self) -> MatchInfo {
+        let header = &*self.header;
+        let seat = |(seat, agent): (usize, &String)| {
+            let name = self
+                .claims
+                .iter()
+                .find(|claim| claim.seat == seat)
+                .map(|claim| &claim.name)
+                .or(header.entrants.get(seat));
+            SeatInfo { agent: agent.clone(), name: name.cloned().unwrap_or_default(), open: self.is_open_seat(seat) }
+        };
+        let open_state = if self.rounds == 0 && self.has_open_seat() { State::Waiting } else { State::Running };
+        MatchInfo {
+            id: header.id.clone(),
+            state: self.ending.as_ref().map_or(open_state, |ending| ending.state),
+            rounds: self.rounds,
+            total_rounds: header.rounds,
+            game: header.title.clone(),
+            shape: header.shape.clone(),
+            seats: header.seats.iter().enumerate().map(seat).collect(),
+            seed: self.public_seed(),
+            salt: self.public_seed().map(|_| header.salt.clone()),
+            seed_commitment: digest(&format!("{}:{}", header.salt, header.seed)),
+            record: header.record,
+            deadlines: header.deadlines,
+            created: header.created,
+            paused: None,
+        }
+    }
+}

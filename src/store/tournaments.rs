@@ -1,0 +1,136 @@
+//! Tournaments and their match results. A local run with `--out` and a server use the same tables.
+
+use rusqlite::{Params, params};
+
+use super::{State, Store, TournamentInfo, json};
+use crate::base::error::{Result, error};
+use crate::base::text::quoted;
+use crate::tournament::{Bundle, MatchResult, Plan, Results, Tally};
+
+const PAGE: i64 = 2000;
+
+#[derive(Clone)]
+pub(crate) struct StoredTournament {
+    pub key: i64,
+    pub seed: u64,
+    pub info: TournamentInfo,
+}
+
+impl Store {
+    pub fn create_tournament(&mut self, id: &str, bundle: &Bundle, plan: &Plan) -> Result<StoredTournament> {
+        let values = params![
+            id,
+            plan.name,
+            plan.matches() as i64,
+            serde_json::to_string(&State::Running)?,
+            plan.seed.to_string(),
+            serde_json::to_string(bundle)?
+        ];
+        self.db.execute(
+            "INSERT INTO tournaments (id, name, matches, state, seed, bundle) VALUES (?, ?, ?, ?, ?, ?)",
+            values,
+        )?;
+        self.find_tournament(id)
+    }
+
+    fn tournaments(&self, condition: &str, values: impl Params) -> Result<Vec<StoredTournament>> {
+        self.rows(
+            &format!("SELECT key, seed, id, name, state, matches, played FROM tournaments WHERE {condition}"),
+            values,
+            |row| {
+                let (matches, played) = (row.get::<_, i64>(5)? as u64, row.get::<_, i64>(6)? as u64);
+                let info = TournamentInfo {
+                    id: row.get(2)?,
+                    name: row.get(3)?,
+                    state: json(row, 4)?,
+                    matches,
+                    played,
+                    awaited: Vec::new(),
+                };
+                Ok(StoredTournament { key: row.get(0)?, seed: json(row, 1)?, info })
+            },
+        )
+    }
+
+    pub fn find_tournament(&self, id: &str) -> Result<StoredTournament> {
+        self.tournaments("id = ?", [id])?.pop().ok_or_else(|| error!(NotFound, "there is no tournament {}", quoted(id)))
+    }
+
+    /// Newest first, starting below the key `before`.
+    pub fn list_tournaments(&self, before: i64, count: usize) -> Result<Vec<StoredTournament>> {
+        self.tournaments("key < ? ORDER BY key DESC LIMIT ?", [before, count as i64])
+    }
+
+    pub fn open_tournaments(&self) -> Result<Vec<StoredTournament>> {
+        self.tournaments("results IS NULL ORDER BY key", [])
+    }
+
+    pub fn bundle(&self, key: i64) -> Result<Bundle> {
+        self.db.query_row_and_then("SELECT bundle FROM tournaments WHERE key = ?", [key], |row| json(row, 0))
+    }
+
+    /// The standings of a tournament that has ended.
+    pub fn final_results(&self, key: i64) -> Result<Option<Results>> {
+        self.db.query_row_and_then("SELECT results FROM tournaments WHERE key = ?", [key], |row| json(row, 0))
+    }
+
+    pub fn end_tournament(&mut self, key: i64, state: State, results: &Results) -> Result<()> {
+        let values = params![serde_json::to_string(&state)?, serde_json::to_string(results)?, key];
+        Ok(self.db.execute("UPDATE tournaments SET state = ?, results = ? WHERE key = ?", values).map(drop)?)
+    }
+
+    /// Stores numbered JSON results. One that is already there is left as it is.
+    pub fn add_results(&mut self, key: i64, results: &[(u64, String)]) -> Result<()> {
+        let transaction = self.db.transaction()?;
+        let mut added = 0;
+        for (number, json) in results {
+            added += transaction.prepare_cached("INSERT OR IGNORE INTO results VALUES (?, ?, ?)")?.execute(params![
+                key,
+                *number as i64,
+                json
+            ])?;
+        }
+        transaction.execute("UPDATE tournaments SET played = played + ? WHERE key = ?", [added as i64, key])?;
+        Ok(transaction.commit()?)
+    }
+
+    /// For each of a tournament's matches, whether it has a result.
+    pub fn played(&self, tournament: &StoredTournament) -> Result<Vec<bool>> {
+        let mut played = vec![false; tournament.info.matches as usize];
+        self.rows("SELECT number FROM results WHERE tournament = ?", [tournament.key], |row| {
+            played.get_mut(row.get::<_, i64>(0)? as usize).into_iter().for_each(|played| *played = true);
+            Ok(())
+        })?;
+        Ok(played)
+    }
+
+    /// The next results in order, from match `from` on.
+    pub fn results(&self, key: i64, from: u64) -> Result<Vec<MatchResult>> {
+        self.rows(
+            "SELECT json FROM results WHERE tournament = ? AND number >= ? ORDER BY number LIMIT ?",
+            [key, from as i64, PAGE],
+            |row| json(row, 0),
+        )
+    }
+
+    /// Gives `name` this secret unless it has one, and returns the digest of the one that it has.
+    pub fn register(&mut self, key: i64, name: &str, secret_digest: &str) -> Result<String> {
+        self.db.execute("INSERT OR IGNORE INTO registrations VALUES (?, ?, ?)", params![key, name, secret_digest])?;
+        Ok(self.db.query_row(
+            "SELECT secret_digest FROM registrations WHERE tournament = ? AND name = ?",
+            params![key, name],
+            |row| row.get(0),
+        )?)
+    }
+}
+
+/// The standings from the results that `page` gives, as [`Store::results`] does, so that only a page is in memory.
+pub(crate) fn tally(plan: &Plan, mut page: impl FnMut(u64) -> Result<Vec<MatchResult>>) -> Result<Results> {
+    let (mut tally, mut from) = (Tally::new(plan), 0);
+    loop {
+        let results = page(from)?;
+        let Some(last) = results.last() else { return Ok(tally.finish()) };
+        from = last.number + 1;
+        results.into_iter().try_for_each(|result| tally.add(result))?;
+    }
+}

@@ -1,0 +1,13 @@
+//! Tournaments and convergence studies: schedules, seeds and standings.
+
+mod file;
+mod plan;
+mod play;
+mod results;
+mod tally;
+
+pub(crate) use file::Bundle;
+pub(crate) use plan::Plan;
+pub(crate) use play::{MatchResult, play_all};
+pub use results::{CurvePoint, Failure, Pairing, Quantiles, Results, Standing, Study};
+pub(crate) use tally::Tally;

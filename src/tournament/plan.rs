@@ -1,0 +1,95 @@
+//! Which matches a tournament has. They are numbered by game, then line-up, then repetition.
+
+use std::sync::Arc;
+
+use crate::base::error::{Result, error};
+use crate::base::random::derive_seed;
+use crate::base::text::quoted;
+use crate::engine::{self, Config, Deadlines};
+use crate::game::Game;
+
+pub(crate) struct Entrant {
+    pub name: String,
+    pub agent: String,
+}
+
+impl Entrant {
+    pub fn is_remote(&self) -> bool {
+        engine::is_remote(&self.agent)
+    }
+}
+
+/// A game, and the entrant in each of its seats.
+pub(crate) struct Lineup {
+    pub game: usize,
+    pub seats: Vec<usize>,
+}
+
+pub(crate) struct Plan {
+    pub name: String,
+    pub games: Vec<(String, Arc<Game>)>,
+    pub entrants: Vec<Entrant>,
+    pub lineups: Vec<Lineup>,
+    pub rounds: u64,
+    pub repetitions: u64,
+    pub seed: u64,
+    pub tolerance: f64,
+    /// Whether the curves include the distance, which takes a linear program a point.
+    pub distance: bool,
+    pub deadlines: Deadlines,
+}
+
+impl Plan {
+    pub fn matches(&self) -> u64 {
+        self.lineups.len() as u64 * self.repetitions
+    }
+
+    pub fn lineup(&self, number: u64) -> &Lineup {
+        &self.lineups[(number / self.repetitions) as usize]
+    }
+
+    pub fn names(&self, lineup: &Lineup) -> Vec<String> {
+        lineup.seats.iter().map(|&entrant| self.entrants[entrant].name.clone()).collect()
+    }
+
+    pub fn has_remote(&self, number: u64) -> bool {
+        self.lineup(number).seats.iter().any(|&entrant| self.entrants[entrant].is_remote())
+    }
+
+    /// A match's seed comes from names, not from its number, so it does not change when the plan grows.
+    pub fn seed(&self, number: u64) -> u64 {
+        let lineup = self.lineup(number);
+        derive_seed(
+            self.seed,
+            &format!("{}\n{}\n{}", self.games[lineup.game].0, self.names(lineup).join("\n"), number % self.repetitions),
+        )
+    }
+
+    pub fn config(&self, number: u64) -> Config {
+        let lineup = self.lineup(number);
+        let agents = lineup.seats.iter().map(|&entrant| &self.entrants[entrant].agent);
+        Config {
+            seed: self.seed(number),
+            tolerance: self.tolerance,
+            ..Config::new(self.games[lineup.game].1.clone(), agents, self.rounds)
+        }
+    }
+
+    /// An entrant that can take none of its seats is a mistake. One that misses only some fails those matches.
+    pub(super) fn check_entrant(&self, entrant: usize) -> Result<()> {
+        let Entrant { name, agent } = &self.entrants[entrant];
+        let mut outcome = Err(error!(Invalid, "{} is in no pool", quoted(name)));
+        let mut tried = std::collections::HashSet::new();
+        for lineup in &self.lineups {
+            for seat in (0..lineup.seats.len())
+                .filter(|&seat| lineup.seats[seat] == entrant && tried.insert((lineup.game, seat)))
+            {
+                outcome = engine::check_seat(agent, &self.games[lineup.game].1, seat);
+                if outcome.is_ok() {
+                    return outcome;
+                }
+            }
+        }
+        outcome
+    }
+}

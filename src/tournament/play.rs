@@ -1,0 +1,144 @@
+//! Playing a plan's matches, and what is kept of each.
+
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+
+use rayon::iter::{ParallelBridge, ParallelIterator};
+use serde::{Deserialize, Serialize};
+
+use super::Plan;
+use crate::base::error::{Result, error};
+use crate::engine::{Checkpoint, Match, analysis};
+
+/// Finished matches are handed over in batches at least this often.
+const HANDOVER: Duration = Duration::from_millis(100);
+const BATCH: usize = 1024;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct SeatResult {
+    /// The mean over all the match's rounds. After a forfeit the rest count as the worst payoff for whoever
+    /// forfeited and the best for the others.
+    pub payoff: f64,
+    pub swap_regret: f64,
+    pub calibration_l1: Option<f64>,
+    pub decision_bias: Option<f64>,
+    pub substitutions: u64,
+    pub forfeited: bool,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct MatchResult {
+    pub number: u64,
+    pub seed: u64,
+    pub error: Option<String>,
+    pub seats: Vec<SeatResult>,
+    pub since_round: Option<u64>,
+    pub rate: Option<f64>,
+    /// The round, the relative gap and the distance, at rounds 1, 2, 5, 10, 20, ... and the last.
+    pub curve: Vec<(u64, f64, Option<f64>)>,
+}
+
+impl MatchResult {
+    pub fn failed(plan: &Plan, number: u64, error: impl ToString) -> Self {
+        Self { number, seed: plan.seed(number), error: Some(error.to_string()), ..Self::default() }
+    }
+
+    /// The last of `checkpoints` is at the last round played.
+    pub fn measure(plan: &Plan, number: u64, checkpoints: &[Checkpoint], forfeited: &[usize]) -> Self {
+        let game = &plan.games[plan.lineup(number).game].1;
+        let (last, verdict) = (checkpoints.last(), Checkpoint::verdict(checkpoints, plan.tolerance));
+        let unplayed = 1.0 - last.map_or(0, |last| last.round) as f64 / plan.rounds as f64;
+        let seat = |seat: usize| {
+            let (view, stats) = (game.view(seat), last.map(|last| last.players[seat].clone()).unwrap_or_default());
+            let forfeited = forfeited.contains(&seat);
+            let walkover = if forfeited { view.lowest } else { view.lowest + view.range };
+            SeatResult {
+                payoff: stats.regret.mean_payoff * (1.0 - unplayed) + walkover * unplayed,
+                swap_regret: stats.regret.swap_regret,
+                calibration_l1: stats.scores.calibration_l1,
+                decision_bias: stats.scores.decision_bias,
+                substitutions: 0,
+                forfeited,
+            }
+        };
+        let on_curve = |point: &&Checkpoint| {
+            point.round == plan.rounds
+                || [1, 2, 5].map(|digit| digit * 10u64.pow(point.round.ilog10())).contains(&point.round)
+        };
+        let distance = |point: &Checkpoint| {
+            (plan.distance && !point.joint.is_empty()).then(|| analysis::distance(game, &point.joint).ok()).flatten()
+        };
+        Self {
+            number,
+            seed: plan.seed(number),
+            error: None,
+            seats: (0..game.seats()).map(seat).collect(),
+            since_round: verdict.since_round,
+            rate: verdict.rate,
+            curve: checkpoints
+                .iter()
+                .filter(on_curve)
+                .map(|point| (point.round, point.relative_gap, distance(point)))
+                .collect(),
+        }
+    }
+}
+
+/// `None` if it was told to stop first.
+fn play(plan: &Plan, number: u64, stop: &impl Fn() -> bool) -> Option<MatchResult> {
+    let played = Match::new(plan.config(number)).and_then(|mut game| {
+        while !game.is_over() && (game.rounds() % 64 != 0 || !stop()) {
+            game.step()?;
+        }
+        Ok(game)
+    });
+    match played {
+        Ok(game) => game.is_over().then(|| MatchResult::measure(plan, number, game.checkpoints(), &[])),
+        Err(error) => Some(MatchResult::failed(plan, number, error)),
+    }
+}
+
+/// Plays the matches `numbers` on `jobs` threads (0 for one a core) until `stop` says so, and hands batches of
+/// numbered JSON results, in any order, to `keep`.
+pub(crate) fn play_all(
+    plan: &Plan,
+    numbers: impl Iterator<Item = u64> + Send,
+    jobs: usize,
+    stop: impl Fn() -> bool + Sync,
+    mut keep: impl FnMut(&[(u64, String)]) -> Result<()>,
+) -> Result<()> {
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(jobs)
+        .build()
+        .map_err(|cause| error!(Io, "cannot start {jobs} jobs: {cause}"))?;
+    let (results, finished) = mpsc::sync_channel(4 * BATCH);
+    let work = |number| results_line(plan, number, &stop);
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            pool.install(|| {
+                numbers.par_bridge().try_for_each_with(results, |results, number| results.send(work(number)?).ok())
+            })
+        });
+        // Owning the receiver here ends the workers if `keep` fails.
+        let (finished, mut batch, mut open) = (finished, Vec::new(), true);
+        while open {
+            let due = Instant::now() + HANDOVER;
+            while open && batch.len() < BATCH && Instant::now() < due {
+                match finished.try_recv() {
+                    Ok(result) => batch.push(result),
+                    // Sleeping, where a blocking receive would be woken for every short match, keeps the workers busy.
+                    Err(mpsc::TryRecvError::Empty) => std::thread::sleep(Duration::from_millis(2)),
+                    Err(mpsc::TryRecvError::Disconnected) => open = false,
+                }
+            }
+            if !batch.is_empty() {
+                keep(&std::mem::take(&mut batch))?;
+            }
+        }
+        Ok(())
+    })
+}
+
+fn results_line(plan: &Plan, number: u64, stop: &impl Fn() -> bool) -> Option<(u64, String)> {
+    Some((number, serde_json::to_string(&play(plan, number, stop)?).ok()?))
+}

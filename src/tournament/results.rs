@@ -1,0 +1,133 @@
+//! What a tournament reports. Nothing in it depends on timing, job count or machine.
+
+use serde::{Deserialize, Serialize};
+
+/// An entrant's line in the standings. The figures are `None` until it has played.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Standing {
+    /// The entrant's name.
+    pub agent: String,
+    /// Its payoff, from 0 at a seat's lowest to 1 at its highest. Each game and repetition weighs the same.
+    pub mean_payoff: Option<f64>,
+    /// The lower end of Student's 95% interval over repetitions.
+    pub ci_low: Option<f64>,
+    /// The upper end.
+    pub ci_high: Option<f64>,
+    /// Its mean payoff over the seats it took, in the games' own units.
+    pub raw_payoff: Option<f64>,
+    /// Its mean swap regret, as a share of the payoff range.
+    pub swap_regret: Option<f64>,
+    /// The mean, where it has the score.
+    pub calibration_l1: Option<f64>,
+    /// The mean, where it has the score.
+    pub decision_bias: Option<f64>,
+    /// The seats it took, over all matches.
+    pub seats: u64,
+    /// The rounds in which the server moved for it.
+    pub substitutions: u64,
+    /// The seats it forfeited.
+    pub forfeits: u64,
+}
+
+/// How an entrant did in the matches where another sat opposite.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Pairing {
+    /// The entrant.
+    pub agent: String,
+    /// The other.
+    pub opponent: String,
+    /// The entrant's normalised payoff.
+    pub mean_payoff: f64,
+    /// The seats that this averages over.
+    pub seats: u64,
+}
+
+/// The spread of a figure over repetitions.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Quantiles {
+    /// A tenth of the runs lay below this.
+    pub q10: f64,
+    /// Half did.
+    pub median: f64,
+    /// Nine tenths did.
+    pub q90: f64,
+}
+
+/// A line-up's runs at one round.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CurvePoint {
+    /// The round.
+    pub round: u64,
+    /// The gap as a share of the payoff range.
+    pub gap: Quantiles,
+    /// The L1 distance to the correlated equilibria, if the tournament asked for it.
+    pub distance: Option<Quantiles>,
+}
+
+/// How one line-up converged in one game. Medians and curves use its first 1,000 runs.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Study {
+    /// The game's name.
+    pub game: String,
+    /// The entrant in each seat.
+    pub lineup: Vec<String>,
+    /// The matches played to the end.
+    pub runs: u64,
+    /// The share of them that ended within the tolerance.
+    pub share_within: f64,
+    /// Among those, the round from which they stayed within it.
+    pub median_rounds_to_tolerance: Option<f64>,
+    /// The r of gap ~ T^r.
+    pub median_rate: Option<f64>,
+    /// At rounds 1, 2, 5, 10, 20, ... and the last.
+    pub curve: Vec<CurvePoint>,
+}
+
+/// A match that could not be played. It counts in no figure.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Failure {
+    /// The game's name.
+    pub game: String,
+    /// The entrant in each seat.
+    pub lineup: Vec<String>,
+    /// Which repetition, from 0.
+    pub repetition: u64,
+    /// The cause.
+    pub error: String,
+}
+
+/// The results of a tournament, or of its matches so far.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Results {
+    /// The tournament's name.
+    pub name: String,
+    /// `None` while a server keeps it secret.
+    pub seed: Option<u64>,
+    /// Of each match.
+    pub rounds: u64,
+    /// Of each line-up.
+    pub repetitions: u64,
+    /// The share of the payoff range that the gap is held to.
+    pub tolerance: f64,
+    /// The matches planned.
+    pub matches: u64,
+    /// Those that have a result, failures included.
+    pub played: u64,
+    /// Those that failed.
+    pub failed: u64,
+    /// Best first.
+    pub standings: Vec<Standing>,
+    /// Every pair that met.
+    pub head_to_head: Vec<Pairing>,
+    /// By game and line-up.
+    pub studies: Vec<Study>,
+    /// The first 100.
+    pub failures: Vec<Failure>,
+}

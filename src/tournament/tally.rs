@@ -1,0 +1,224 @@
+//! Folds match results into standings. They must come in order of number: then every sum is taken in one order,
+//! and the standings are the same to the last bit however the matches were run.
+
+use std::collections::BTreeMap;
+
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
+use super::{CurvePoint, Failure, MatchResult, Pairing, Plan, Quantiles, Results, Standing, Study};
+use crate::base::error::{Result, ensure};
+use crate::base::numeric::quantile;
+
+const MAX_CURVE_RUNS: usize = 1000;
+const MAX_FAILURES: usize = 100;
+
+#[derive(Clone, Copy, Default)]
+struct Mean {
+    sum: f64,
+    count: u64,
+}
+
+impl Mean {
+    fn add(&mut self, value: Option<f64>) {
+        *self = value.map_or(*self, |value| Self { sum: self.sum + value, count: self.count + 1 });
+    }
+
+    fn get(&self) -> Option<f64> {
+        (self.count > 0).then(|| self.sum / self.count as f64)
+    }
+}
+
+#[derive(Clone, Default)]
+struct Account {
+    /// By repetition: the payoff in the current game, and over the games before it.
+    in_game: Vec<Mean>,
+    over_games: Vec<Mean>,
+    raw_payoff: Mean,
+    swap_regret: Mean,
+    calibration_l1: Mean,
+    decision_bias: Mean,
+    substitutions: u64,
+    forfeits: u64,
+}
+
+pub(crate) struct Tally<'a> {
+    plan: &'a Plan,
+    results: Results,
+    last: Option<u64>,
+    accounts: Vec<Account>,
+    pairings: BTreeMap<(usize, usize), Mean>,
+    /// Of the current line-up.
+    runs: Vec<MatchResult>,
+    within: Mean,
+}
+
+fn quantiles(values: impl Iterator<Item = f64>) -> Option<Quantiles> {
+    let mut sorted: Vec<_> = values.collect();
+    sorted.sort_by(f64::total_cmp);
+    (!sorted.is_empty()).then(|| Quantiles {
+        q10: quantile(&sorted, 0.1),
+        median: quantile(&sorted, 0.5),
+        q90: quantile(&sorted, 0.9),
+    })
+}
+
+impl<'a> Tally<'a> {
+    pub fn new(plan: &'a Plan) -> Self {
+        let results = Results {
+            name: plan.name.clone(),
+            seed: Some(plan.seed),
+            rounds: plan.rounds,
+            repetitions: plan.repetitions,
+            tolerance: plan.tolerance,
+            matches: plan.matches(),
+            ..Results::default()
+        };
+        let repetitions = vec![Mean::default(); plan.repetitions as usize];
+        let accounts = vec![
+            Account { in_game: repetitions.clone(), over_games: repetitions, ..Account::default() };
+            plan.entrants.len()
+        ];
+        Self {
+            plan,
+            results,
+            last: None,
+            accounts,
+            pairings: BTreeMap::new(),
+            runs: Vec::new(),
+            within: Mean::default(),
+        }
+    }
+
+    pub fn add(&mut self, result: MatchResult) -> Result<()> {
+        let (plan, number) = (self.plan, result.number);
+        ensure!(
+            number < plan.matches() && Some(number) > self.last,
+            Invalid,
+            "the result of match {number} is out of order or not in the plan"
+        );
+        let (lineup, repetition) = (plan.lineup(number), number % plan.repetitions);
+        if let Some(last) = self.last.filter(|last| last / plan.repetitions != number / plan.repetitions) {
+            self.close(last, plan.lineup(last).game != lineup.game);
+        }
+        self.last = Some(number);
+        self.results.played += 1;
+        let (name, game) = &plan.games[lineup.game];
+        if let Some(error) = result.error {
+            self.results.failed += 1;
+            if self.results.failures.len() < MAX_FAILURES {
+                self.results.failures.push(Failure {
+                    game: name.clone(),
+                    lineup: plan.names(lineup),
+                    repetition,
+                    error,
+                });
+            }
+            return Ok(());
+        }
+        ensure!(result.seats.len() == lineup.seats.len(), Invalid, "the result of match {number} is of another game");
+        for (seat, (&entrant, outcome)) in lineup.seats.iter().zip(&result.seats).enumerate() {
+            let (account, view) = (&mut self.accounts[entrant], game.view(seat));
+            let payoff = Some(view.normalised(outcome.payoff));
+            account.in_game[repetition as usize].add(payoff);
+            account.raw_payoff.add(Some(outcome.payoff));
+            account.swap_regret.add(Some(view.share(outcome.swap_regret)));
+            account.calibration_l1.add(outcome.calibration_l1);
+            account.decision_bias.add(outcome.decision_bias);
+            account.substitutions += outcome.substitutions;
+            account.forfeits += u64::from(outcome.forfeited);
+            let mut opponents = [&lineup.seats[..seat], &lineup.seats[seat + 1..]].concat();
+            opponents.sort_unstable();
+            opponents.dedup();
+            opponents
+                .into_iter()
+                .for_each(|opponent| self.pairings.entry((entrant, opponent)).or_default().add(payoff));
+        }
+        if result.seats.iter().all(|seat| !seat.forfeited) {
+            self.within.add(Some(f64::from(result.since_round.is_some())));
+            if self.runs.len() < MAX_CURVE_RUNS {
+                self.runs.push(result);
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends the line-up of match `number`, and perhaps its game.
+    fn close(&mut self, number: u64, game_too: bool) {
+        let (runs, within, lineup) =
+            (std::mem::take(&mut self.runs), std::mem::take(&mut self.within), self.plan.lineup(number));
+        let point = |(index, &(round, ..)): (usize, &(u64, f64, Option<f64>))| {
+            let points = || runs.iter().filter_map(|run| run.curve.get(index));
+            Some(CurvePoint {
+                round,
+                gap: quantiles(points().map(|point| point.1))?,
+                distance: quantiles(points().filter_map(|point| point.2)),
+            })
+        };
+        let median =
+            |of: fn(&MatchResult) -> Option<f64>| quantiles(runs.iter().filter_map(of)).map(|spread| spread.median);
+        self.results.studies.extend(within.get().map(|share_within| Study {
+            game: self.plan.games[lineup.game].0.clone(),
+            lineup: self.plan.names(lineup),
+            runs: within.count,
+            share_within,
+            median_rounds_to_tolerance: median(|run| run.since_round.map(|round| round as f64)),
+            median_rate: median(|run| run.rate),
+            curve: runs[0].curve.iter().enumerate().filter_map(point).collect(),
+        }));
+        for account in self.accounts.iter_mut().filter(|_| game_too) {
+            account
+                .over_games
+                .iter_mut()
+                .zip(&mut account.in_game)
+                .for_each(|(over, one)| over.add(std::mem::take(one).get()));
+        }
+    }
+
+    pub fn finish(mut self) -> Results {
+        if let Some(last) = self.last {
+            self.close(last, true);
+        }
+        let name = |entrant: usize| self.plan.entrants[entrant].name.clone();
+        let mut standings: Vec<_> =
+            self.accounts.iter().enumerate().map(|(entrant, account)| account.standing(name(entrant))).collect();
+        standings.sort_by(|a, b| {
+            b.mean_payoff.unwrap_or(-1.0).total_cmp(&a.mean_payoff.unwrap_or(-1.0)).then_with(|| a.agent.cmp(&b.agent))
+        });
+        let pairing = |(&(entrant, opponent), mean): (&(usize, usize), &Mean)| {
+            Some(Pairing {
+                agent: name(entrant),
+                opponent: name(opponent),
+                mean_payoff: mean.get()?,
+                seats: mean.count,
+            })
+        };
+        Results { standings, head_to_head: self.pairings.iter().filter_map(pairing).collect(), ..self.results }
+    }
+}
+
+impl Account {
+    fn standing(&self, agent: String) -> Standing {
+        let payoffs: Vec<_> = self.over_games.iter().filter_map(Mean::get).collect();
+        let count = payoffs.len() as f64;
+        let mean = (count > 0.0).then(|| payoffs.iter().sum::<f64>() / count);
+        let interval = mean.zip(StudentsT::new(0.0, 1.0, count - 1.0).ok()).map(|(mean, student)| {
+            let variance = payoffs.iter().map(|payoff| (payoff - mean) * (payoff - mean)).sum::<f64>() / (count - 1.0);
+            // The quantile comes from the system's maths library; rounding it hides that library's last bits.
+            let margin = (student.inverse_cdf(0.975) * 1e6).round() / 1e6 * (variance / count).sqrt();
+            (mean - margin, mean + margin)
+        });
+        Standing {
+            agent,
+            mean_payoff: mean,
+            ci_low: interval.map(|ends| ends.0),
+            ci_high: interval.map(|ends| ends.1),
+            raw_payoff: self.raw_payoff.get(),
+            swap_regret: self.swap_regret.get(),
+            calibration_l1: self.calibration_l1.get(),
+            decision_bias: self.decision_bias.get(),
+            seats: self.raw_payoff.count,
+            substitutions: self.substitutions,
+            forfeits: self.forfeits,
+        }
+    }
+}
