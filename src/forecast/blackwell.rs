@@ -2,7 +2,7 @@
 //!
 //! Blackwell's condition, the paper's inequality (3), reads: for every outcome a,
 //! `sum_k psi_k w_k . (p_k - delta_a) <= epsilon`. Any psi that meets it keeps the theorem, so the point nearest the
-//! hint is tried first, then the last mix's points, then generated ones.
+//! hint is tried first, then the last mix or the hint's neighbours, then generated points.
 
 use super::cells::{Cells, same};
 use super::grid::{Grid, Norm};
@@ -15,6 +15,8 @@ use crate::base::numeric;
 
 /// The bound shown beside the score fails with at most this probability.
 pub(super) const RISK: f64 = 0.05;
+/// With more outcomes than this, a refused hint's neighbours are too many to try.
+const MAX_NEIGHBOURS: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Solver {
@@ -58,8 +60,26 @@ impl Ledger {
 
     fn add_nearest(&mut self, target: &[f64]) {
         self.grid.round(target, &mut self.point);
+        self.add_scratch();
+    }
+
+    fn add_scratch(&mut self) {
         self.points.extend_from_slice(&self.point);
         self.cells.push(self.visited.find(&self.point));
+    }
+
+    /// Adds the points one step from the first, away from the outcome that it has most over-forecast.
+    fn add_neighbours(&mut self, minimax: &mut Minimax) {
+        let size = self.grid.outcomes;
+        let losses = minimax.column(0);
+        let over = (0..size).filter(|&a| self.points[a] > 0).min_by(|&a, &b| losses[a].total_cmp(&losses[b])).unwrap_or(0);
+        for under in (0..size).filter(|&a| a != over) {
+            self.point.copy_from_slice(&self.points[..size]);
+            self.point[over] -= 1;
+            self.point[under] += 1;
+            self.add_scratch();
+            self.last_losses(minimax.push());
+        }
     }
 
     /// Writes `w_k . (p_k - delta_a)` for each outcome a. It is 0 for a point never visited.
@@ -91,6 +111,8 @@ pub(super) struct Blackwell {
     support: Vec<(usize, f64)>,
     /// Whether that mix used no other point, so that it can be tried again as it is.
     support_is_whole: bool,
+    /// The hint's point in that round.
+    support_hint: Vec<u32>,
     rounds: u64,
 }
 
@@ -115,7 +137,7 @@ impl Blackwell {
             grid,
         };
         let (minimax, multiplicative) = (Minimax::new(outcomes), listed.transpose()?);
-        Ok(Self { settings, ledger, minimax, multiplicative, support: Vec::new(), support_is_whole: false, rounds: 0 })
+        Ok(Self { settings, ledger, minimax, multiplicative, support: Vec::new(), support_is_whole: false, support_hint: vec![0; outcomes], rounds: 0 })
     }
 
     pub fn rounds(&self) -> u64 {
@@ -140,6 +162,15 @@ impl Blackwell {
 
     fn solve(&mut self) -> Result<()> {
         let (ledger, minimax, epsilon) = (&mut self.ledger, &mut self.minimax, self.settings.epsilon);
+        let steps_moved: u32 = ledger.point(0).iter().zip(&self.support_hint).map(|(now, then)| now.abs_diff(*then)).sum();
+        let jumped = steps_moved > 2 && self.settings.outcomes <= MAX_NEIGHBOURS;
+        self.support_hint.copy_from_slice(ledger.point(0));
+        if jumped {
+            // The last mix was made for another hint, and playing it would throw this one's skill away.
+            self.support.clear();
+            self.support_is_whole = false;
+            ledger.add_neighbours(minimax);
+        }
         minimax.weights[0] = 0.0;
         for &(cell, weight) in &self.support {
             if ledger.cells[0] == Some(cell) {
@@ -156,7 +187,7 @@ impl Blackwell {
         }
         // The grid point nearest Nature's mix loses at most the grid's radius against it. Aiming lower than the
         // condition asks leaves a margin, within which the mix serves for several rounds.
-        minimax.solve(0.0, epsilon, 2.0, |nature, losses| {
+        minimax.solve(if jumped { epsilon } else { 0.0 }, epsilon, 2.0, |nature, losses| {
             ledger.add_nearest(nature);
             ledger.last_losses(losses);
         })?;

@@ -20,6 +20,9 @@ const GREATEST_BOUND: f64 = 16.0;
 const AIM: f64 = 0.25;
 /// What the directions add to the diagonal of M, on average.
 const EMPHASIS: f64 = 2.0;
+/// While the sum of `|S_b|^2` is under this much a round, a trusted hint is followed unchecked. Noise alone adds
+/// less than 1 a round, so an unbiased hint keeps all its skill, and the sum still grows at most linearly.
+const ALLOWED_GROWTH: f64 = 4.0;
 const MAX_SUMS: usize = 1 << 25;
 
 /// A partition of the forecasts. For a player, region b holds those to which action b is the best response.
@@ -75,6 +78,8 @@ pub(super) struct Decision {
     mix: Candidates,
     weights: Vec<f64>,
     mixing: bool,
+    /// Each `|S_b|^2`, kept up only for a trusted hint.
+    squares: Option<Vec<f64>>,
     rounds: u64,
 }
 
@@ -113,6 +118,7 @@ impl Decision {
             mix: Candidates::default(),
             weights: Vec::new(),
             mixing: false,
+            squares: None,
             rounds: 0,
         })
     }
@@ -131,7 +137,8 @@ impl Method for Decision {
         minimax.clear();
         let losses = minimax.push();
         write_losses(sums, hint, region, losses);
-        self.mixing = numeric::max(losses) > self.bound;
+        self.mixing = numeric::max(losses) > self.bound
+            && self.squares.as_ref().is_none_or(|squares| squares.iter().sum::<f64>() > ALLOWED_GROWTH * self.rounds as f64);
         if !self.mixing {
             return Ok(());
         }
@@ -176,6 +183,7 @@ impl Method for Decision {
         let (sums, weighted) = (&mut self.sums[region * size..][..size], &mut self.weighted[region * size..][..size]);
         numeric::add_scaled(sums, 1.0, point);
         sums[outcome] -= 1.0;
+        self.squares.iter_mut().for_each(|squares| squares[region] = numeric::dot(sums, sums));
         numeric::add_scaled(weighted, self.shrink, point);
         weighted[outcome] -= self.shrink;
         for direction in self.directions.chunks_exact(size) {
@@ -187,6 +195,10 @@ impl Method for Decision {
         }
         self.largest[region] = numeric::max(weighted).max(-numeric::min(weighted));
         self.rounds += 1;
+    }
+
+    fn trust_hint(&mut self) {
+        self.squares.get_or_insert_with(|| self.sums.chunks(self.outcomes).map(|sums| numeric::dot(sums, sums)).collect());
     }
 
     fn report(&self, scores: &mut Scores) {

@@ -72,6 +72,9 @@ trait Method: Send {
         None
     }
 
+    /// Says that skill matters: the hint should be followed as far as the guarantee allows.
+    fn trust_hint(&mut self) {}
+
     /// Adds the scores that only the method knows.
     fn report(&self, _scores: &mut Scores) {}
 
@@ -123,7 +126,9 @@ impl Forecaster {
             "there must be from 1 to {MAX_OUTCOMES} outcomes, not {outcomes}"
         );
         let regions = Regions { count: outcomes, of: Box::new(numeric::argmax), directions: Box::new(Vec::new) };
-        registry::build(spec, outcomes, regions, Random::new(seed, 0))
+        let mut forecaster = registry::build(spec, outcomes, regions, Random::new(seed, 0))?;
+        forecaster.method.trust_hint();
+        Ok(forecaster)
     }
 
     /// Follows `hint` wherever calibration allows, in place of the built-in one.

@@ -152,9 +152,14 @@ pub(crate) fn build(text: &str, outcomes: usize, regions: Regions, mut random: R
     // Without a start of its own, each of two like seats in a symmetric game would mirror the other for ever.
     let start =
         if entry.name == "mean" { vec![1.0 / outcomes as f64; outcomes] } else { random.distribution(outcomes) };
+    let mut method = (entry.build.method)(&spec, outcomes, regions)?;
+    // In a game, following overall frequencies is fictitious play, whose bias is just what holds convergence back.
+    if spec.text("hint") != "frequency" {
+        method.trust_hint();
+    }
     Ok(Forecaster {
         guarantee: entry.guarantee,
-        method: (entry.build.method)(&spec, outcomes, regions)?,
+        method,
         hint: hint::build(&spec, start)?,
         foreign_hint: false,
         hinted: vec![0.0; outcomes],

@@ -1,0 +1,82 @@
+// Building elements. Every string becomes a text node, so no title or name is ever read as markup.
+
+/** @typedef {Node | string | null | undefined | false} Child */
+
+/**
+ * @template {keyof HTMLElementTagNameMap} T
+ * @param {T} tag
+ * @param {Partial<HTMLElementTagNameMap[T]>} [properties]
+ * @param {...Child} children
+ */
+export function element(tag, properties = {}, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children.filter((child) => child !== null && child !== undefined && child !== false));
+  return node;
+}
+
+/** @param {string} className @param {...Child} children */
+export function box(className, ...children) {
+  return element("div", { className }, ...children);
+}
+
+/** @param {string} text */
+export function note(text) {
+  return element("p", { className: "muted" }, text);
+}
+
+/** @param {number | null | undefined} value */
+export function figureOf(value) {
+  if (value === null || value === undefined) return "–";
+  const size = Math.abs(value);
+  if (size > 0 && (size < 1e-4 || size >= 1e7)) return value.toExponential(2);
+  return value.toLocaleString("en", { maximumSignificantDigits: size >= 1000 ? 7 : 3 });
+}
+
+/** @param {number} value */
+export function countOf(value) {
+  return value.toLocaleString("en");
+}
+
+/** @param {string} text @param {number} length */
+export function shorten(text, length) {
+  return text.length > length ? `${text.slice(0, length - 1)}…` : text;
+}
+
+/**
+ * A table that scrolls sideways when it must. A number or null is a figure; a column of only nulls is left out.
+ * @param {string[]} headings
+ * @param {(Child | number)[][]} rows
+ */
+export function table(headings, rows) {
+  const kept = [...headings.keys()].filter((column) => rows.some((row) => row[column] !== null));
+  const className = (/** @type {number} */ column) => (rows.some((row) => typeof row[column] === "number") ? "number" : "");
+  const cell = (/** @type {Child | number} */ value) => (typeof value === "number" || value === null ? figureOf(value) : value);
+  const head = element("tr", {}, ...kept.map((column) => element("th", { className: className(column), scope: "col" }, headings[column])));
+  const body = rows.map((row) => element("tr", {}, ...kept.map((column) => element("td", { className: className(column) }, cell(row[column])))));
+  return box("card scroll", element("table", {}, element("thead", {}, head), element("tbody", {}, ...body)));
+}
+
+/** @param {[string, string][]} pairs */
+export function tiles(pairs) {
+  return box("tiles", ...pairs.map(([label, value]) => box("tile", note(label), element("strong", {}, value))));
+}
+
+/**
+ * Makes `target` hold `nodes`, touching only what differs, so that focus and scrolling survive a live update.
+ * @param {Element} target
+ * @param {Child[]} children
+ */
+export function update(target, children) {
+  const nodes = children.filter((child) => child instanceof Node);
+  nodes.forEach((node, index) => {
+    const old = target.childNodes[index];
+    if (!old) target.append(node);
+    else if (old !== node && !old.isEqualNode(node)) {
+      const alike = old instanceof HTMLElement && node instanceof HTMLElement && old.cloneNode().isEqualNode(node.cloneNode());
+      const kept = alike && node.dataset.kept === undefined && old.childNodes.length === node.childNodes.length;
+      if (kept) update(old, [...node.childNodes]);
+      else old.replaceWith(node);
+    }
+  });
+  while (target.childNodes.length > nodes.length) target.lastChild?.remove();
+}

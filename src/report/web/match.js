@@ -1,0 +1,119 @@
+// A match's page.
+
+import { heatMap, logLog, payoffPath, reliability, triangle } from "./charts.js";
+import { countOf, element, figureOf, note, table, tiles } from "./dom.js";
+import { gallery } from "./figure.js";
+
+const TONES = { within: "good", approaching: "warn", not_approaching: "bad" };
+const MOST_SEATS_DRAWN = 8;
+
+/** @param {Scores} scores */
+function biasOf(scores) {
+  return scores.calibration_l1 ?? scores.decision_bias;
+}
+
+/** The charts of one forecaster. @param {string} who @param {Scores & { diagrams: Diagrams }} scores @param {string[] | null} outcomes */
+export function forecasterCharts(who, scores, outcomes) {
+  const { diagrams, calibration_l1: l1 } = scores;
+  const score = biasOf(scores) === null ? "No calibration score." : `${l1 === null ? "Decision bias" : "Calibration score"} ${figureOf(biasOf(scores))}.`;
+  return [
+    diagrams.reliability.length > 0 && {
+      title: `${who}: reliability`,
+      caption: `${score} Calibrated forecasts lie on the diagonal; larger dots were made more often.`,
+      draw: reliability(diagrams.reliability),
+    },
+    diagrams.triangle.length > 0 && {
+      title: `${who}: forecasts`,
+      caption: "Each dot is a forecast over the three outcomes; larger dots were made more often.",
+      draw: triangle(diagrams.triangle, outcomes ?? ["0", "1", "2"]),
+    },
+  ];
+}
+
+/** @param {Summary} summary */
+function convergenceChart({ checkpoints, verdict }) {
+  const along = (/** @type {(point: Checkpoint) => Maybe} */ of) => checkpoints.map((point) => /** @type {[number, Maybe]} */ ([point.round, of(point)]));
+  const bound = (/** @type {Checkpoint} */ point) => (point.players.every((seat) => biasOf(seat) !== null) ? d3.max(point.players, biasOf) : null);
+  const bounded = checkpoints.some((point) => bound(point) !== null);
+  return {
+    title: "Convergence",
+    caption: `The gap is the most that a player could gain by swapping actions, as a share of the payoff range.${bounded ? " Best-responding to the forecasts keeps it under the worst calibration score." : ""}`,
+    draw: logLog("Gap and distance", [
+      { name: "Gap", points: along((point) => point.relative_gap) },
+      { name: "Distance to equilibrium", points: along((point) => point.ce_distance) },
+      { name: "Calibration bound", points: along(bound), dashed: true },
+      { name: "Tolerance", points: along(() => verdict.tolerance), muted: true },
+    ]),
+  };
+}
+
+/** @param {MatchView} view */
+function jointCharts({ heat, summary }) {
+  const high = Math.max(...heat.play, ...heat.nearest);
+  const draw = (/** @type {number[]} */ values) => heatMap(heat.rows, heat.columns, values, [0, high], d3.format(high < 0.02 ? ".2~%" : ".1~%"));
+  const partial = heat.partial ? " Only the most played rows and columns are shown." : "";
+  return [
+    heat.play.length > 0 && { title: "Joint play", caption: `The share of rounds in which each profile was played.${partial}`, draw: draw(heat.play) },
+    heat.nearest.length > 0 && {
+      title: "The nearest correlated equilibrium",
+      caption: `At L1 distance ${figureOf(summary.ce_distance)} from the joint play, on the same colour scale.`,
+      draw: draw(heat.nearest),
+    },
+  ];
+}
+
+/** @param {MatchView} view */
+function payoffChart({ summary, polygon, seats }) {
+  const settled = summary.checkpoints.filter((point) => point.round >= Math.min(10, summary.rounds / 10));
+  const path = settled.map((point) => point.players.map((seat) => seat.mean_payoff));
+  const caption = polygon.length > 0 ? "Every correlated equilibrium pays a point of the blue set." : "The game is too large for its equilibrium payoffs to be drawn.";
+  return { title: "Average payoffs", caption, draw: payoffPath(polygon, path, seats.map((seat) => seat.name)) };
+}
+
+/** @param {MatchView} view */
+function playersTable({ summary, seats, match }) {
+  const rows = summary.players.map((player, seat) => {
+    const { name, actions } = seats[seat];
+    const swap = player.best_swap && `${actions[player.best_swap.played]} → ${actions[player.best_swap.instead]}`;
+    const advised = player.agent === "remote" && player.forecaster ? `, advised by ${player.forecaster}` : "";
+    const agent = (match?.seats[seat].name || player.agent) + advised;
+    return [name, agent, player.mean_payoff, player.swap_regret, swap, player.calibration_l1, player.decision_bias, player.substitutions || null];
+  });
+  return table(["Player", "Agent", "Mean payoff", "Swap regret", "Best swap", "Calibration", "Decision bias", "Substituted"], rows);
+}
+
+/** @param {MatchView} view */
+export function matchHeading({ summary, seed, match }) {
+  const rounds = match ? `${match.state}, ${countOf(summary.rounds)} of ${countOf(match.total_rounds)}` : countOf(summary.rounds);
+  const facts = [summary.shape.join(" × "), `${rounds} rounds`, seed === null ? "seed secret until the end" : `seed ${seed}`];
+  return element("div", {}, element("h1", {}, summary.game || "Untitled game"), note(facts.join(" · ")));
+}
+
+/** Returns a function from a view to the page's parts, which keeps its charts' frames from call to call. */
+export function matchPage() {
+  const [top, joint, forecasts] = [gallery(), gallery(), gallery("grid small")];
+  return (/** @type {MatchView} */ view) => {
+    const { summary, seats } = view;
+    const remarks = [view.match?.paused && `Paused: ${view.match.paused}.`, summary.stopped && `Stopped early: ${summary.stopped}.`];
+    const tone = summary.rounds > 0 ? TONES[summary.verdict.status] : "";
+    const verdict = element("p", { className: `banner ${tone}`, id: "verdict" }, [...remarks, summary.verdict.text].filter(Boolean).join(" "));
+    if (summary.rounds === 0) return [verdict];
+    const { play, worst, best } = summary.welfare;
+    const charts = summary.players.slice(0, MOST_SEATS_DRAWN).flatMap((player, seat) => forecasterCharts(seats[seat].name || `Seat ${seat}`, player, seats[seat].outcomes));
+    return [
+      verdict,
+      tiles([
+        ["Gap, in payoff units", figureOf(summary.ce_gap)],
+        ["Distance to equilibrium", figureOf(summary.ce_distance)],
+        [best === null ? "Welfare" : `Welfare (equilibria ${figureOf(worst)} to ${figureOf(best)})`, figureOf(play)],
+        ["Distance from independence", figureOf(summary.product_distance)],
+      ]),
+      top([convergenceChart(summary), seats.length === 2 && payoffChart(view)]),
+      joint(jointCharts(view)),
+      element("h2", {}, "Players"),
+      playersTable(view),
+      forecasts(charts),
+      ...summary.notices.map((notice) => note(`Note: ${notice}.`)),
+    ];
+  };
+}

@@ -1,0 +1,155 @@
+// The libraries in vendor/ are globals, and the views are the JSON that page.rs builds.
+
+declare const d3: any;
+declare const Plot: any;
+
+type Maybe = number | null;
+
+interface Scores {
+  calibration_l1: Maybe;
+  calibration_bound: Maybe;
+  calibration_uniform: Maybe;
+  brier: Maybe;
+  decision_bias: Maybe;
+  mean_squared_error: Maybe;
+}
+
+interface Diagrams {
+  reliability: { count: number; forecast: number; observed: number }[];
+  triangle: { forecast: number[]; share: number }[];
+}
+
+interface SeatStats extends Scores {
+  mean_payoff: number;
+  swap_regret: number;
+  best_swap: { played: number; instead: number } | null;
+}
+
+interface Checkpoint {
+  round: number;
+  relative_gap: number;
+  ce_distance: Maybe;
+  players: SeatStats[];
+}
+
+interface Summary {
+  game: string;
+  rounds: number;
+  shape: number[];
+  ce_gap: number;
+  ce_distance: Maybe;
+  product_distance: number;
+  verdict: { status: "within" | "approaching" | "not_approaching"; tolerance: number; text: string };
+  welfare: { play: number; best: Maybe; worst: Maybe };
+  players: (SeatStats & { agent: string; forecaster: string | null; substitutions: number; diagrams: Diagrams })[];
+  checkpoints: Checkpoint[];
+  stopped: string | null;
+  notices: string[];
+}
+
+interface Axis {
+  title: string;
+  labels: string[];
+}
+
+interface SeatView {
+  name: string;
+  actions: string[];
+  outcomes: string[] | null;
+  payoffs: number[][] | null;
+}
+
+interface MatchInfo {
+  id: string;
+  state: string;
+  rounds: number;
+  total_rounds: number;
+  game: string;
+  seats: { agent: string; name: string; open: boolean }[];
+  paused: string | null;
+}
+
+interface MatchView {
+  summary: Summary;
+  seed: string | null;
+  seats: SeatView[];
+  heat: { rows: Axis; columns: Axis; partial: boolean; play: number[]; nearest: number[] };
+  polygon: number[][];
+  match?: MatchInfo;
+}
+
+interface TournamentInfo {
+  id: string;
+  name: string;
+  state: string;
+  matches: number;
+  played: number;
+  awaited: string[];
+}
+
+interface Quantiles {
+  q10: number;
+  median: number;
+  q90: number;
+}
+
+interface Study {
+  game: string;
+  lineup: string[];
+  share_within: number;
+  median_rounds_to_tolerance: Maybe;
+  median_rate: Maybe;
+  curve: { round: number; gap: Quantiles; distance: Quantiles | null }[];
+}
+
+interface Standing {
+  agent: string;
+  mean_payoff: number;
+  ci_low: Maybe;
+  ci_high: Maybe;
+  swap_regret: Maybe;
+  calibration_l1: Maybe;
+  decision_bias: Maybe;
+  substitutions: number;
+  forfeits: number;
+}
+
+interface TournamentView {
+  seed: string | null;
+  partial: boolean;
+  tournament?: TournamentInfo;
+  results: {
+    name: string;
+    rounds: number;
+    matches: number;
+    played: number;
+    failed: number;
+    tolerance: number;
+    standings: Standing[];
+    head_to_head: { agent: string; opponent: string; mean_payoff: number }[];
+    studies: Study[];
+    failures: { game: string; lineup: string[]; error: string }[];
+  };
+}
+
+interface ForecastView {
+  seed: string;
+  run: Scores & {
+    rounds: number;
+    forecaster: string;
+    guarantee: string;
+    source: string;
+    labels: string[];
+    diagrams: Diagrams;
+    checkpoints: (Scores & { round: number })[];
+  };
+}
+
+interface ReproduceView {
+  findings: {
+    rounds: number;
+    seeds: number[];
+    claims: { section: string; claim: string; measured: string; holds: boolean }[];
+    charts: { title: string; y: string; curves: [string, [number, number][]][] }[];
+  };
+}
