@@ -2,7 +2,7 @@
 //!
 //! Blackwell's condition, the paper's inequality (3), reads: for every outcome a,
 //! `sum_k psi_k w_k . (p_k - delta_a) <= epsilon`. Any psi that meets it keeps the theorem, so the point nearest the
-//! hint is tried first, then the last mix or the hint's neighbours, then generated points.
+//! hint is tried first, then the last mix, then generated points as near the hint as will serve.
 
 use super::cells::{Cells, same};
 use super::grid::{Grid, Norm};
@@ -15,8 +15,6 @@ use crate::base::numeric;
 
 /// The bound shown beside the score fails with at most this probability.
 pub(super) const RISK: f64 = 0.05;
-/// With more outcomes than this, a refused hint's neighbours are too many to try.
-const MAX_NEIGHBOURS: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Solver {
@@ -41,6 +39,7 @@ pub(super) struct Ledger {
     /// The cell of each point in play, if it has been visited.
     cells: Vec<Option<usize>>,
     point: Vec<u32>,
+    target: Vec<f64>,
 }
 
 impl Ledger {
@@ -68,18 +67,27 @@ impl Ledger {
         self.cells.push(self.visited.find(&self.point));
     }
 
-    /// Adds the points one step from the first, away from the outcome that it has most over-forecast.
-    fn add_neighbours(&mut self, minimax: &mut Minimax) {
-        let size = self.grid.outcomes;
-        let losses = minimax.column(0);
-        let over = (0..size).filter(|&a| self.points[a] > 0).min_by(|&a, &b| losses[a].total_cmp(&losses[b])).unwrap_or(0);
-        for under in (0..size).filter(|&a| a != over) {
-            self.point.copy_from_slice(&self.points[..size]);
-            self.point[over] -= 1;
-            self.point[under] += 1;
-            self.add_scratch();
-            self.last_losses(minimax.push());
+    /// Adds a point that answers Nature's mix, and writes its losses. The point nearest that mix loses at most the
+    /// grid's radius against it. One on the way there from the hint is taken if it loses nothing, which keeps the
+    /// hint's skill.
+    fn answer(&mut self, hint: &[f64], nature: &[f64], losses: &mut [f64]) {
+        let (whole_way, mut reach) = (numeric::l1_distance(hint, nature), 2.0 / f64::from(self.grid.steps));
+        while reach < whole_way {
+            let share = reach / whole_way;
+            self.target
+                .iter_mut()
+                .zip(hint)
+                .zip(nature)
+                .for_each(|((target, from), to)| *target = from + share * (to - from));
+            self.grid.round(&self.target, &mut self.point);
+            self.losses(&self.point, losses);
+            if numeric::dot(losses, nature) <= 0.0 {
+                return self.add_scratch();
+            }
+            reach *= 2.0;
         }
+        self.add_nearest(nature);
+        self.last_losses(losses);
     }
 
     /// Writes `w_k . (p_k - delta_a)` for each outcome a. It is 0 for a point never visited.
@@ -134,10 +142,20 @@ impl Blackwell {
             points: Vec::new(),
             cells: Vec::new(),
             point: vec![0; outcomes],
+            target: vec![0.0; outcomes],
             grid,
         };
         let (minimax, multiplicative) = (Minimax::new(outcomes), listed.transpose()?);
-        Ok(Self { settings, ledger, minimax, multiplicative, support: Vec::new(), support_is_whole: false, support_hint: vec![0; outcomes], rounds: 0 })
+        Ok(Self {
+            settings,
+            ledger,
+            minimax,
+            multiplicative,
+            support: Vec::new(),
+            support_is_whole: false,
+            support_hint: vec![0; outcomes],
+            rounds: 0,
+        })
     }
 
     pub fn rounds(&self) -> u64 {
@@ -160,16 +178,16 @@ impl Blackwell {
         self.minimax.choose_first();
     }
 
-    fn solve(&mut self) -> Result<()> {
+    fn solve(&mut self, hint: &[f64]) -> Result<()> {
         let (ledger, minimax, epsilon) = (&mut self.ledger, &mut self.minimax, self.settings.epsilon);
-        let steps_moved: u32 = ledger.point(0).iter().zip(&self.support_hint).map(|(now, then)| now.abs_diff(*then)).sum();
-        let jumped = steps_moved > 2 && self.settings.outcomes <= MAX_NEIGHBOURS;
+        let steps_moved: u32 =
+            ledger.point(0).iter().zip(&self.support_hint).map(|(now, then)| now.abs_diff(*then)).sum();
+        let jumped = steps_moved > 2;
         self.support_hint.copy_from_slice(ledger.point(0));
         if jumped {
             // The last mix was made for another hint, and playing it would throw this one's skill away.
             self.support.clear();
             self.support_is_whole = false;
-            ledger.add_neighbours(minimax);
         }
         minimax.weights[0] = 0.0;
         for &(cell, weight) in &self.support {
@@ -185,12 +203,8 @@ impl Blackwell {
         if self.support_is_whole && minimax.worst_loss() <= epsilon + SLACK {
             return Ok(());
         }
-        // The grid point nearest Nature's mix loses at most the grid's radius against it. Aiming lower than the
-        // condition asks leaves a margin, within which the mix serves for several rounds.
-        minimax.solve(if jumped { epsilon } else { 0.0 }, epsilon, 2.0, |nature, losses| {
-            ledger.add_nearest(nature);
-            ledger.last_losses(losses);
-        })?;
+        // Aiming lower than the condition asks leaves a margin, within which the mix serves for several rounds.
+        minimax.solve(0.0, epsilon, 2.0, |nature, losses| ledger.answer(hint, nature, losses))?;
         for index in (1..ledger.cells.len()).rev() {
             if let Some(twin) = (0..index).find(|&twin| same(ledger.point(twin), ledger.point(index))) {
                 minimax.weights[twin] += std::mem::take(&mut minimax.weights[index]);
@@ -227,7 +241,7 @@ impl Method for Blackwell {
                 self.ledger.clear();
                 solver.solve(&mut self.ledger, &mut self.minimax.weights)
             }
-            None => self.solve(),
+            None => self.solve(hint),
         }
     }
 

@@ -138,7 +138,10 @@ impl Method for Decision {
         let losses = minimax.push();
         write_losses(sums, hint, region, losses);
         self.mixing = numeric::max(losses) > self.bound
-            && self.squares.as_ref().is_none_or(|squares| squares.iter().sum::<f64>() > ALLOWED_GROWTH * self.rounds as f64);
+            && self
+                .squares
+                .as_ref()
+                .is_none_or(|squares| squares.iter().sum::<f64>() > ALLOWED_GROWTH * self.rounds as f64);
         if !self.mixing {
             return Ok(());
         }
@@ -198,7 +201,8 @@ impl Method for Decision {
     }
 
     fn trust_hint(&mut self) {
-        self.squares.get_or_insert_with(|| self.sums.chunks(self.outcomes).map(|sums| numeric::dot(sums, sums)).collect());
+        self.squares
+            .get_or_insert_with(|| self.sums.chunks(self.outcomes).map(|sums| numeric::dot(sums, sums)).collect());
     }
 
     fn report(&self, scores: &mut Scores) {

@@ -67,10 +67,6 @@ impl Minimax {
         &mut self.losses[start..]
     }
 
-    pub fn column(&self, index: usize) -> &[f64] {
-        &self.losses[index * self.outcomes..][..self.outcomes]
-    }
-
     /// Makes the mix the first column alone.
     #[inline]
     pub fn choose_first(&mut self) {

@@ -16,7 +16,7 @@
 //! }
 //!
 //! let mut forecaster = Forecaster::new("blackwell:epsilon=0.05", 2, 1)?.with_hint(Overconfident);
-//! for round in 0..10_000 {
+//! for round in 0..100_000 {
 //!     forecaster.forecast()?;
 //!     forecaster.observe(round % 2)?;
 //! }

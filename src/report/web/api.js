@@ -10,7 +10,10 @@ export class Refused extends Error {}
 export async function call(path, body) {
   const token = sessionStorage.getItem("token");
   const headers = { "content-type": "application/json", ...(token ? { authorization: `Bearer ${token}` } : {}) };
-  const response = await fetch(`/api/${path}`, body ? { method: "POST", headers, body: JSON.stringify(body) } : { headers });
+  const response = await fetch(
+    `/api/${path}`,
+    body ? { method: "POST", headers, body: JSON.stringify(body) } : { headers },
+  );
   if (response.ok) return response.json();
   const { error } = await response.json().catch(() => ({ error: response.statusText }));
   if (response.status === 401) throw new NeedsToken(error);

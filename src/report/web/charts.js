@@ -26,8 +26,17 @@ function legend(entries, width) {
   const mark = () => {
     const group = d3.create("svg:g").attr("text-anchor", "start");
     for (const { label, colour, dash, x, y } of places) {
-      group.append("path").attr("d", `M${x},${y}h22`).attr("stroke", colour).attr("stroke-width", 2.5).attr("stroke-dasharray", dash);
-      group.append("text").attr("x", x + 27).attr("y", y + 4).text(label);
+      group
+        .append("path")
+        .attr("d", `M${x},${y}h22`)
+        .attr("stroke", colour)
+        .attr("stroke-width", 2.5)
+        .attr("stroke-dasharray", dash);
+      group
+        .append("text")
+        .attr("x", x + 27)
+        .attr("y", y + 4)
+        .text(label);
     }
     return group.node();
   };
@@ -44,13 +53,20 @@ function powerLabel(value) {
 /** @param {number} low @param {number} high @param {number} most */
 function decades(low, high, most) {
   const powers = d3.range(Math.ceil(Math.log10(low) - 1e-9), Math.floor(Math.log10(high) + 1e-9) + 1);
-  return powers.filter((/** @type {number} */ power) => power % Math.ceil(powers.length / most) === 0).map((/** @type {number} */ power) => 10 ** power);
+  return powers
+    .filter((/** @type {number} */ power) => power % Math.ceil(powers.length / most) === 0)
+    .map((/** @type {number} */ power) => 10 ** power);
 }
 
 /** Curves against the round, on log-log axes. A value of 0 sits on the floor. @param {string} label @param {Curve[]} all @returns {import("./figure.js").Draw} */
 export function logLog(label, all) {
-  const curves = all.map((curve) => ({ ...curve, points: curve.points.filter((point) => point[1] !== null) })).filter((curve) => curve.points.length > 0);
-  const values = curves.flatMap((curve) => [...curve.points.map((point) => point[1] ?? 0), ...(curve.band ?? []).flatMap((row) => row.slice(1))]);
+  const curves = all
+    .map((curve) => ({ ...curve, points: curve.points.filter((point) => point[1] !== null) }))
+    .filter((curve) => curve.points.length > 0);
+  const values = curves.flatMap((curve) => [
+    ...curve.points.map((point) => point[1] ?? 0),
+    ...(curve.band ?? []).flatMap((row) => row.slice(1)),
+  ]);
   const positive = values.filter((value) => value > 1e-12);
   const floor = 10 ** Math.floor(Math.log10(d3.min(positive) ?? 0.01) - (positive.length < values.length ? 0.5 : 0));
   const top = Math.max(1.2 * (d3.max(positive) ?? 1), 10 * floor);
@@ -61,19 +77,58 @@ export function logLog(label, all) {
       stroke: curve.muted ? theme.muted : theme.series[index % theme.series.length],
       strokeDasharray: curve.muted ? "2 3" : DASHES[curve.dashed ? 1 : Math.floor(index / theme.series.length) % 3],
     }));
-    const key = legend(curves.map((curve, index) => [curve.name, styles[index].stroke, styles[index].strokeDasharray]), width);
+    const key = legend(
+      curves.map((curve, index) => [curve.name, styles[index].stroke, styles[index].strokeDasharray]),
+      width,
+    );
     return plot(theme, {
       width,
       height: 270 + key.height,
       marginTop: key.height + 6,
       marginLeft: 62,
       marginBottom: 42,
-      x: { type: "log", domain: [1, last], ticks: decades(1, last, width / 55), tickFormat: powerLabel, grid: true, label: "Round", labelAnchor: "center", labelArrow: false },
-      y: { type: "log", domain: [floor, top], ticks: decades(floor, top, 7), tickFormat: powerLabel, grid: true, label, labelAnchor: "center", labelArrow: false },
+      x: {
+        type: "log",
+        domain: [1, last],
+        ticks: decades(1, last, width / 55),
+        tickFormat: powerLabel,
+        grid: true,
+        label: "Round",
+        labelAnchor: "center",
+        labelArrow: false,
+      },
+      y: {
+        type: "log",
+        domain: [floor, top],
+        ticks: decades(floor, top, 7),
+        tickFormat: powerLabel,
+        grid: true,
+        label,
+        labelAnchor: "center",
+        labelArrow: false,
+      },
       marks: [
         key.mark,
-        curves.map((curve, index) => curve.band && Plot.areaY(curve.band, { x: "0", y1: lifted(1), y2: lifted(2), fill: styles[index].stroke, fillOpacity: 0.16 })),
-        curves.map((curve, index) => Plot.line(curve.points, { x: "0", y: lifted(1), strokeWidth: curve.muted ? 1.5 : 2, marker: curve.points.length === 1, ...styles[index] })),
+        curves.map(
+          (curve, index) =>
+            curve.band &&
+            Plot.areaY(curve.band, {
+              x: "0",
+              y1: lifted(1),
+              y2: lifted(2),
+              fill: styles[index].stroke,
+              fillOpacity: 0.16,
+            }),
+        ),
+        curves.map((curve, index) =>
+          Plot.line(curve.points, {
+            x: "0",
+            y: lifted(1),
+            strokeWidth: curve.muted ? 1.5 : 2,
+            marker: curve.points.length === 1,
+            ...styles[index],
+          }),
+        ),
       ],
     });
   };
@@ -89,11 +144,14 @@ export function logLog(label, all) {
  */
 export function heatMap(rows, columns, values, [low, high], format) {
   const across = columns.labels.length;
-  const cells = values.flatMap((value, index) => (value === null ? [] : [{ row: Math.floor(index / across), column: index % across, value }]));
+  const cells = values.flatMap((value, index) =>
+    value === null ? [] : [{ row: Math.floor(index / across), column: index % across, value }],
+  );
   const share = (/** @type {{ value: number }} */ cell) => (high > low ? (cell.value - low) / (high - low) : 0.5);
   return (width, theme) => {
     const most = Math.floor(Math.min(26, width / 21));
-    const longest = (/** @type {string[]} */ labels) => LETTER * Math.min(most, Math.max(...labels.map((label) => label.length)));
+    const longest = (/** @type {string[]} */ labels) =>
+      LETTER * Math.min(most, Math.max(...labels.map((label) => label.length)));
     const marginLeft = 34 + longest(rows.labels);
     const side = Math.min(96, (width - marginLeft - 8) / across);
     const tall = Math.max(14, Math.min(side, 240 / rows.labels.length));
@@ -109,12 +167,19 @@ export function heatMap(rows, columns, values, [low, high], format) {
     });
     const scale = () => {
       const group = d3.create("svg:g").attr("transform", `translate(${marginLeft + side * across - 150},4)`);
-      for (const step of d3.range(20)) group.append("rect").attr("x", 35 + 4 * step).attr("width", 4.5).attr("height", 10).attr("fill", theme.ramp(step / 19));
+      for (const step of d3.range(20))
+        group
+          .append("rect")
+          .attr("x", 35 + 4 * step)
+          .attr("width", 4.5)
+          .attr("height", 10)
+          .attr("fill", theme.ramp(step / 19));
       group.append("text").attr("x", 31).attr("y", 9).attr("text-anchor", "end").text(format(low));
       group.append("text").attr("x", 120).attr("y", 9).attr("text-anchor", "start").text(format(high));
       return group.node();
     };
-    const name = (/** @type {typeof cells[0]} */ cell) => `${rows.labels[cell.row]}, ${columns.labels[cell.column]}: ${format(cell.value)}`;
+    const name = (/** @type {typeof cells[0]} */ cell) =>
+      `${rows.labels[cell.row]}, ${columns.labels[cell.column]}: ${format(cell.value)}`;
     const ink = (/** @type {typeof cells[0]} */ cell) => (d3.lab(theme.ramp(share(cell))).l > 52 ? "#000" : "#fff");
     return plot(theme, {
       width: marginLeft + side * across + 8,
@@ -127,8 +192,21 @@ export function heatMap(rows, columns, values, [low, high], format) {
       y: axis(rows),
       color: { type: "identity" },
       marks: [
-        Plot.cell(cells, { x: "column", y: "row", fill: (/** @type {typeof cells[0]} */ cell) => theme.ramp(share(cell)), inset: 0.5, title: name }),
-        side >= 38 && tall >= 18 ? Plot.text(cells, { x: "column", y: "row", text: (/** @type {typeof cells[0]} */ cell) => format(cell.value), fill: ink }) : scale,
+        Plot.cell(cells, {
+          x: "column",
+          y: "row",
+          fill: (/** @type {typeof cells[0]} */ cell) => theme.ramp(share(cell)),
+          inset: 0.5,
+          title: name,
+        }),
+        side >= 38 && tall >= 18
+          ? Plot.text(cells, {
+              x: "column",
+              y: "row",
+              text: (/** @type {typeof cells[0]} */ cell) => format(cell.value),
+              fill: ink,
+            })
+          : scale,
       ],
     });
   };
@@ -149,8 +227,21 @@ export function reliability(bins) {
       y: { ...axis, label: "Observed frequency" },
       r: { range: [2, 10] },
       marks: [
-        Plot.line([[0, 0], [1, 1]], { stroke: theme.muted, strokeDasharray: "2 3" }),
-        Plot.dot(bins, { x: "forecast", y: "observed", r: "count", fill: theme.series[0], fillOpacity: 0.8, stroke: theme.card }),
+        Plot.line(
+          [
+            [0, 0],
+            [1, 1],
+          ],
+          { stroke: theme.muted, strokeDasharray: "2 3" },
+        ),
+        Plot.dot(bins, {
+          x: "forecast",
+          y: "observed",
+          r: "count",
+          fill: theme.series[0],
+          fillOpacity: 0.8,
+          stroke: theme.card,
+        }),
       ],
     });
 }
@@ -158,7 +249,11 @@ export function reliability(bins) {
 /** @param {{ forecast: number[], share: number }[]} spots @param {string[]} corners @returns {import("./figure.js").Draw} */
 export function triangle(spots, corners) {
   const place = (/** @type {number[]} */ [, second, third]) => [second + third / 2, third];
-  const ends = [[1, 0, 0], [0, 1, 0], [0, 0, 1]].map(place);
+  const ends = [
+    [1, 0, 0],
+    [0, 1, 0],
+    [0, 0, 1],
+  ].map(place);
   const names = corners.map((name) => `sure of ${shorten(name, 10)}`);
   return (width, theme) =>
     plot(theme, {
@@ -172,18 +267,44 @@ export function triangle(spots, corners) {
       r: { range: [0.6, 8] },
       marks: [
         Plot.line([...ends, ends[0]], { stroke: theme.muted }),
-        Plot.dot(spots, { x: (/** @type {typeof spots[0]} */ spot) => place(spot.forecast)[0], y: (/** @type {typeof spots[0]} */ spot) => spot.forecast[2], r: "share", fill: theme.series[0], fillOpacity: 0.7 }),
-        ends.map((end, index) => Plot.text([end], { text: [names[index]], dy: index === 2 ? -16 : 20, textAnchor: ["start", "end", "middle"][index] })),
+        Plot.dot(spots, {
+          x: (/** @type {typeof spots[0]} */ spot) => place(spot.forecast)[0],
+          y: (/** @type {typeof spots[0]} */ spot) => spot.forecast[2],
+          r: "share",
+          fill: theme.series[0],
+          fillOpacity: 0.7,
+        }),
+        ends.map((end, index) =>
+          Plot.text([end], {
+            text: [names[index]],
+            dy: index === 2 ? -16 : 20,
+            textAnchor: ["start", "end", "middle"][index],
+          }),
+        ),
       ],
     });
 }
 
 /** @param {number[][]} polygon @param {number[][]} path @param {string[]} names @returns {import("./figure.js").Draw} */
 export function payoffPath(polygon, path, names) {
-  const axis = (/** @type {number} */ seat) => ({ label: `${shorten(names[seat], 24)}: mean payoff`, ticks: 5, tickFormat: figureOf, grid: true, inset: 12, labelAnchor: "center", labelArrow: false });
+  const axis = (/** @type {number} */ seat) => ({
+    label: `${shorten(names[seat], 24)}: mean payoff`,
+    ticks: 5,
+    tickFormat: figureOf,
+    grid: true,
+    inset: 12,
+    labelAnchor: "center",
+    labelArrow: false,
+  });
   return (width, theme) => {
     const [playing, area] = [theme.series[1], theme.series[0]];
-    const key = legend([["Equilibrium payoffs", area], ["Play so far, ending at the dot", playing]], width);
+    const key = legend(
+      [
+        ["Equilibrium payoffs", area],
+        ["Play so far, ending at the dot", playing],
+      ],
+      width,
+    );
     return plot(theme, {
       width,
       height: 270 + key.height,
@@ -214,10 +335,30 @@ export function intervals(standings) {
       marginTop: 8,
       marginBottom: 42,
       marginLeft: 16 + LETTER * Math.min(most, Math.max(...standings.map((standing) => standing.agent.length))),
-      x: { label: "Normalised payoff", grid: true, ticks: width / 110, inset: 10, labelAnchor: "center", labelArrow: false },
-      y: { type: "point", domain: [...standings.keys()], tickFormat: (/** @type {number} */ index) => shorten(standings[index].agent, most), label: null, tickSize: 0 },
+      x: {
+        label: "Normalised payoff",
+        grid: true,
+        ticks: width / 110,
+        inset: 10,
+        labelAnchor: "center",
+        labelArrow: false,
+      },
+      y: {
+        type: "point",
+        domain: [...standings.keys()],
+        tickFormat: (/** @type {number} */ index) => shorten(standings[index].agent, most),
+        label: null,
+        tickSize: 0,
+      },
       marks: [
-        Plot.ruleY(standings, { y: row, x1: "ci_low", x2: "ci_high", stroke: theme.series[0], strokeWidth: 2, marker: "tick" }),
+        Plot.ruleY(standings, {
+          y: row,
+          x1: "ci_low",
+          x2: "ci_high",
+          stroke: theme.series[0],
+          strokeWidth: 2,
+          marker: "tick",
+        }),
         Plot.dot(standings, { y: row, x: "mean_payoff", fill: theme.series[0], r: 4 }),
       ],
     });

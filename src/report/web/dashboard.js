@@ -33,11 +33,19 @@ async function matchScreen(main, id) {
     const view = await call(`matches/${id}`);
     const [claim, open] = [claimOn(id), isOpen(view.match.state)];
     if (asked !== latest) return true;
-    const act = (/** @type {string} */ label, /** @type {() => unknown} */ work) => element("button", { id: label.replaceAll(" ", "-"), onclick: () => Promise.resolve(work()).then(refresh).catch(complain) }, label);
-    const offers = view.match.seats.map((seat, index) => seat.open && !claim && act(`Take seat ${index}`, () => claimSeat(id, index)));
+    const act = (/** @type {string} */ label, /** @type {() => unknown} */ work) =>
+      element(
+        "button",
+        { id: label.replaceAll(" ", "-"), onclick: () => Promise.resolve(work()).then(refresh).catch(complain) },
+        label,
+      );
+    const offers = view.match.seats.map(
+      (seat, index) => seat.open && !claim && act(`Take seat ${index}`, () => claimSeat(id, index)),
+    );
     update(heading, [matchHeading(view)]);
     update(controls, [...offers, open && act("Cancel match", () => call(`matches/${id}/cancel`, {}))]);
-    if (claim && open && !seatSlot.firstChild) seatSlot.append(seatPanel(id, claim, view.seats, () => refresh().catch(complain)));
+    if (claim && open && !seatSlot.firstChild)
+      seatSlot.append(seatPanel(id, claim, view.seats, () => refresh().catch(complain)));
     update(body, page(view));
     return open;
   };
@@ -56,15 +64,27 @@ async function tournamentScreen(main, id) {
 
 /** @param {HTMLElement} main */
 function askForToken(main) {
-  const input = element("input", { type: "password", required: true, autocomplete: "current-password", pattern: "[!-~]+" });
+  const input = element("input", {
+    type: "password",
+    required: true,
+    autocomplete: "current-password",
+    pattern: "[!-~]+",
+  });
   const onsubmit = (/** @type {Event} */ event) => {
     event.preventDefault();
     sessionStorage.setItem("token", input.value);
     route();
   };
-  const advice = note(sessionStorage.getItem("token") ? "That token was not accepted." : "Ask whoever runs it. The token stays in this tab.");
+  const advice = note(
+    sessionStorage.getItem("token")
+      ? "That token was not accepted."
+      : "Ask whoever runs it. The token stays in this tab.",
+  );
   const row = box("row", element("label", {}, "Token", input), element("button", { className: "primary" }, "Continue"));
-  main.replaceChildren(box("stack", element("h1", {}, "This server needs a token")), element("form", { className: "card stack", onsubmit }, advice, row));
+  main.replaceChildren(
+    box("stack", element("h1", {}, "This server needs a token")),
+    element("form", { className: "card stack", onsubmit }, advice, row),
+  );
   input.focus();
 }
 

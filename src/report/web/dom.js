@@ -5,11 +5,12 @@
 /**
  * @template {keyof HTMLElementTagNameMap} T
  * @param {T} tag
- * @param {Partial<HTMLElementTagNameMap[T]>} [properties]
+ * @param {Record<string, unknown>} [properties]
  * @param {...Child} children
  */
 export function element(tag, properties = {}, ...children) {
-  const node = Object.assign(document.createElement(tag), properties);
+  const node = document.createElement(tag);
+  Object.assign(node, properties);
   node.append(...children.filter((child) => child !== null && child !== undefined && child !== false));
   return node;
 }
@@ -49,10 +50,18 @@ export function shorten(text, length) {
  */
 export function table(headings, rows) {
   const kept = [...headings.keys()].filter((column) => rows.some((row) => row[column] !== null));
-  const className = (/** @type {number} */ column) => (rows.some((row) => typeof row[column] === "number") ? "number" : "");
-  const cell = (/** @type {Child | number} */ value) => (typeof value === "number" || value === null ? figureOf(value) : value);
-  const head = element("tr", {}, ...kept.map((column) => element("th", { className: className(column), scope: "col" }, headings[column])));
-  const body = rows.map((row) => element("tr", {}, ...kept.map((column) => element("td", { className: className(column) }, cell(row[column])))));
+  const className = (/** @type {number} */ column) =>
+    rows.some((row) => typeof row[column] === "number") ? "number" : "";
+  const cell = (/** @type {Child | number} */ value) =>
+    typeof value === "number" || value === null ? figureOf(value) : value;
+  const head = element(
+    "tr",
+    {},
+    ...kept.map((column) => element("th", { className: className(column), scope: "col" }, headings[column])),
+  );
+  const body = rows.map((row) =>
+    element("tr", {}, ...kept.map((column) => element("td", { className: className(column) }, cell(row[column])))),
+  );
   return box("card scroll", element("table", {}, element("thead", {}, head), element("tbody", {}, ...body)));
 }
 
@@ -72,7 +81,8 @@ export function update(target, children) {
     const old = target.childNodes[index];
     if (!old) target.append(node);
     else if (old !== node && !old.isEqualNode(node)) {
-      const alike = old instanceof HTMLElement && node instanceof HTMLElement && old.cloneNode().isEqualNode(node.cloneNode());
+      const alike =
+        old instanceof HTMLElement && node instanceof HTMLElement && old.cloneNode().isEqualNode(node.cloneNode());
       const kept = alike && node.dataset.kept === undefined && old.childNodes.length === node.childNodes.length;
       if (kept) update(old, [...node.childNodes]);
       else old.replaceWith(node);

@@ -56,12 +56,23 @@ function frame() {
     canvas.replaceChildren(svg);
   };
   const buttons = /** @type {const} */ (["svg", "png"]).map((format) => {
-    const onclick = () => canvas.firstChild instanceof SVGSVGElement && save(canvas.firstChild, chart?.title ?? "", format);
-    return element("button", { className: "quiet", title: `Save as ${format.toUpperCase()}`, onclick }, format.toUpperCase());
+    const onclick = () =>
+      canvas.firstChild instanceof SVGSVGElement && save(canvas.firstChild, chart?.title ?? "", format);
+    return element(
+      "button",
+      { className: "quiet", title: `Save as ${format.toUpperCase()}`, onclick },
+      format.toUpperCase(),
+    );
   });
   new ResizeObserver(() => canvas.clientWidth !== drawnWidth && requestAnimationFrame(draw)).observe(canvas);
   darkScheme.addEventListener("change", draw);
-  const node = element("figure", { className: "card" }, box("head", heading, ...buttons), canvas, element("figcaption", {}, caption));
+  const node = element(
+    "figure",
+    { className: "card" },
+    box("head", heading, ...buttons),
+    canvas,
+    element("figcaption", {}, caption),
+  );
   node.dataset.kept = "";
   return (/** @type {Chart} */ next) => {
     chart = next;
@@ -80,7 +91,10 @@ export function gallery(className = "grid") {
   return (/** @type {(Chart | false | undefined)[]} */ charts) => {
     const shown = charts.filter((chart) => !!chart);
     while (frames.length < shown.length) frames.push(frame());
-    update(node, shown.map((chart, index) => frames[index](chart)));
+    update(
+      node,
+      shown.map((chart, index) => frames[index](chart)),
+    );
     return node;
   };
 }

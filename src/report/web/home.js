@@ -21,14 +21,21 @@ function suggestions(id, listings) {
 
 /** @param {Record<"games" | "agents", { name: string, about: string }[]>} catalogue */
 function startForm({ games, agents }) {
-  const [game, rounds, seed] = [field("Game", "shapley", "games"), field("Rounds", "1000000"), field("Seed (optional)", "")];
+  const [game, rounds, seed] = [
+    field("Game", "shapley", "games"),
+    field("Rounds", "1000000"),
+    field("Seed (optional)", ""),
+  ];
   const [row, problem] = [box("row"), element("p", { className: "toned bad", role: "alert" })];
   /** @type {ReturnType<typeof field>[]} */
   const seats = [];
   const fit = (/** @type {number} */ count) => {
     while (seats.length < count) seats.push(field(`Seat ${seats.length}`, "calibrated", "agents"));
     seats.length = count;
-    update(row, seats.map((seat) => Object.assign(seat.node, { id: `seat-${seats.indexOf(seat)}` })));
+    update(
+      row,
+      seats.map((seat) => Object.assign(seat.node, { id: `seat-${seats.indexOf(seat)}` })),
+    );
   };
   const attempt = (/** @type {() => Promise<void>} */ work) => {
     problem.textContent = "";
@@ -39,13 +46,21 @@ function startForm({ games, agents }) {
     await refit();
     const names = seats.map((seat, index) => (inPerson && index === 0 ? PERSON : seat.input.value.trim()));
     const length = inPerson && rounds.input.value === "1000000" ? "50" : rounds.input.value;
-    const { id } = await call("matches", { game: game.input.value, seats: names.map((name) => (name === PERSON ? "remote" : name)), rounds: length, seed: seed.input.value });
+    const { id } = await call("matches", {
+      game: game.input.value,
+      seats: names.map((name) => (name === PERSON ? "remote" : name)),
+      rounds: length,
+      seed: seed.input.value,
+    });
     if (names.includes(PERSON)) claimSeat(id, names.indexOf(PERSON));
     location.hash = `#/matches/${id}`;
   };
   game.input.onchange = () => attempt(refit);
   fit(2);
-  const others = [{ name: PERSON, about: "You, in this browser" }, { name: "remote", about: "An outside agent, over gRPC" }];
+  const others = [
+    { name: PERSON, about: "You, in this browser" },
+    { name: "remote", about: "An outside agent, over gRPC" },
+  ];
   const onsubmit = (/** @type {Event} */ event) => {
     event.preventDefault();
     attempt(() => start(false));
@@ -56,7 +71,12 @@ function startForm({ games, agents }) {
     box("row", game.node, rounds.node, seed.node),
     row,
     note("Clear a field to see its choices. Options follow a name, as in blackwell:epsilon=0.05 or random:players=3."),
-    box("row", element("button", { className: "primary" }, "Start match"), element("button", { type: "button", onclick: () => attempt(() => start(true)) }, "Play seat 0 myself"), problem),
+    box(
+      "row",
+      element("button", { className: "primary" }, "Start match"),
+      element("button", { type: "button", onclick: () => attempt(() => start(true)) }, "Play seat 0 myself"),
+      problem,
+    ),
     suggestions("games", games),
     suggestions("agents", [...others, ...agents]),
   );
@@ -70,7 +90,8 @@ function startForm({ games, agents }) {
 function listing(path, empty, headings, row) {
   const [node, pages] = [box(""), [""]];
   let next = "";
-  const turn = (/** @type {string} */ label, /** @type {() => unknown} */ move) => element("button", { onclick: () => [move(), refresh()] }, label);
+  const turn = (/** @type {string} */ label, /** @type {() => unknown} */ move) =>
+    element("button", { onclick: () => [move(), refresh()] }, label);
   const [newer, older] = [turn("Newer", () => pages.pop()), turn("Older", () => pages.push(next))];
   const refresh = async () => {
     const page = await call(`${path}?page=${pages.at(-1)}`);
@@ -85,22 +106,40 @@ function listing(path, empty, headings, row) {
 
 /** @param {HTMLElement} main */
 export async function homeScreen(main) {
-  const link = (/** @type {string} */ kind, /** @type {string} */ id, /** @type {string} */ text) => element("a", { href: `#/${kind}/${id}` }, text || "Untitled");
-  const matches = listing("matches", "No matches yet. Start one above.", ["Game", "State", "Rounds", "Seats", "Id"], (/** @type {MatchInfo} */ info) => [
-    link("matches", info.id, info.game),
-    info.state,
-    `${countOf(info.rounds)} of ${countOf(info.total_rounds)}`,
-    info.seats.map((seat) => (seat.open ? "(open)" : seat.name || seat.agent)).join(", "),
-    element("code", {}, info.id),
-  ]);
+  const link = (/** @type {string} */ kind, /** @type {string} */ id, /** @type {string} */ text) =>
+    element("a", { href: `#/${kind}/${id}` }, text || "Untitled");
+  const matches = listing(
+    "matches",
+    "No matches yet. Start one above.",
+    ["Game", "State", "Rounds", "Seats", "Id"],
+    (/** @type {MatchInfo} */ info) => [
+      link("matches", info.id, info.game),
+      info.state,
+      `${countOf(info.rounds)} of ${countOf(info.total_rounds)}`,
+      info.seats.map((seat) => (seat.open ? "(open)" : seat.name || seat.agent)).join(", "),
+      element("code", {}, info.id),
+    ],
+  );
   const advice = "No tournaments yet. Start one with: equicast tournament run FILE.toml --server ADDR";
-  const tournaments = listing("tournaments", advice, ["Name", "State", "Matches", "Id"], (/** @type {TournamentInfo} */ info) => [
-    link("tournaments", info.id, info.name),
-    info.state,
-    `${countOf(info.played)} of ${countOf(info.matches)}`,
-    element("code", {}, info.id),
-  ]);
+  const tournaments = listing(
+    "tournaments",
+    advice,
+    ["Name", "State", "Matches", "Id"],
+    (/** @type {TournamentInfo} */ info) => [
+      link("tournaments", info.id, info.name),
+      info.state,
+      `${countOf(info.played)} of ${countOf(info.matches)}`,
+      element("code", {}, info.id),
+    ],
+  );
   const form = startForm(await call("catalogue"));
-  main.append(box("stack", element("h1", {}, "Start a match")), form, element("h2", {}, "Matches"), matches.node, element("h2", {}, "Tournaments"), tournaments.node);
+  main.append(
+    box("stack", element("h1", {}, "Start a match")),
+    form,
+    element("h2", {}, "Matches"),
+    matches.node,
+    element("h2", {}, "Tournaments"),
+    tournaments.node,
+  );
   return async () => Boolean(await Promise.all([matches.refresh(), tournaments.refresh()]));
 }

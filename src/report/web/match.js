@@ -15,7 +15,10 @@ function biasOf(scores) {
 /** The charts of one forecaster. @param {string} who @param {Scores & { diagrams: Diagrams }} scores @param {string[] | null} outcomes */
 export function forecasterCharts(who, scores, outcomes) {
   const { diagrams, calibration_l1: l1 } = scores;
-  const score = biasOf(scores) === null ? "No calibration score." : `${l1 === null ? "Decision bias" : "Calibration score"} ${figureOf(biasOf(scores))}.`;
+  const score =
+    biasOf(scores) === null
+      ? "No calibration score."
+      : `${l1 === null ? "Decision bias" : "Calibration score"} ${figureOf(biasOf(scores))}.`;
   return [
     diagrams.reliability.length > 0 && {
       title: `${who}: reliability`,
@@ -32,8 +35,10 @@ export function forecasterCharts(who, scores, outcomes) {
 
 /** @param {Summary} summary */
 function convergenceChart({ checkpoints, verdict }) {
-  const along = (/** @type {(point: Checkpoint) => Maybe} */ of) => checkpoints.map((point) => /** @type {[number, Maybe]} */ ([point.round, of(point)]));
-  const bound = (/** @type {Checkpoint} */ point) => (point.players.every((seat) => biasOf(seat) !== null) ? d3.max(point.players, biasOf) : null);
+  const along = (/** @type {(point: Checkpoint) => Maybe} */ of) =>
+    checkpoints.map((point) => /** @type {[number, Maybe]} */ ([point.round, of(point)]));
+  const bound = (/** @type {Checkpoint} */ point) =>
+    point.players.every((seat) => biasOf(seat) !== null) ? d3.max(point.players, biasOf) : null;
   const bounded = checkpoints.some((point) => bound(point) !== null);
   return {
     title: "Convergence",
@@ -50,10 +55,15 @@ function convergenceChart({ checkpoints, verdict }) {
 /** @param {MatchView} view */
 function jointCharts({ heat, summary }) {
   const high = Math.max(...heat.play, ...heat.nearest);
-  const draw = (/** @type {number[]} */ values) => heatMap(heat.rows, heat.columns, values, [0, high], d3.format(high < 0.02 ? ".2~%" : ".1~%"));
+  const draw = (/** @type {number[]} */ values) =>
+    heatMap(heat.rows, heat.columns, values, [0, high], d3.format(high < 0.02 ? ".2~%" : ".1~%"));
   const partial = heat.partial ? " Only the most played rows and columns are shown." : "";
   return [
-    heat.play.length > 0 && { title: "Joint play", caption: `The share of rounds in which each profile was played.${partial}`, draw: draw(heat.play) },
+    heat.play.length > 0 && {
+      title: "Joint play",
+      caption: `The share of rounds in which each profile was played.${partial}`,
+      draw: draw(heat.play),
+    },
     heat.nearest.length > 0 && {
       title: "The nearest correlated equilibrium",
       caption: `At L1 distance ${figureOf(summary.ce_distance)} from the joint play, on the same colour scale.`,
@@ -66,8 +76,19 @@ function jointCharts({ heat, summary }) {
 function payoffChart({ summary, polygon, seats }) {
   const settled = summary.checkpoints.filter((point) => point.round >= Math.min(10, summary.rounds / 10));
   const path = settled.map((point) => point.players.map((seat) => seat.mean_payoff));
-  const caption = polygon.length > 0 ? "Every correlated equilibrium pays a point of the blue set." : "The game is too large for its equilibrium payoffs to be drawn.";
-  return { title: "Average payoffs", caption, draw: payoffPath(polygon, path, seats.map((seat) => seat.name)) };
+  const caption =
+    polygon.length > 0
+      ? "Every correlated equilibrium pays a point of the blue set."
+      : "The game is too large for its equilibrium payoffs to be drawn.";
+  return {
+    title: "Average payoffs",
+    caption,
+    draw: payoffPath(
+      polygon,
+      path,
+      seats.map((seat) => seat.name),
+    ),
+  };
 }
 
 /** @param {MatchView} view */
@@ -77,15 +98,33 @@ function playersTable({ summary, seats, match }) {
     const swap = player.best_swap && `${actions[player.best_swap.played]} → ${actions[player.best_swap.instead]}`;
     const advised = player.agent === "remote" && player.forecaster ? `, advised by ${player.forecaster}` : "";
     const agent = (match?.seats[seat].name || player.agent) + advised;
-    return [name, agent, player.mean_payoff, player.swap_regret, swap, player.calibration_l1, player.decision_bias, player.substitutions || null];
+    return [
+      name,
+      agent,
+      player.mean_payoff,
+      player.swap_regret,
+      swap,
+      player.calibration_l1,
+      player.decision_bias,
+      player.substitutions || null,
+    ];
   });
-  return table(["Player", "Agent", "Mean payoff", "Swap regret", "Best swap", "Calibration", "Decision bias", "Substituted"], rows);
+  return table(
+    ["Player", "Agent", "Mean payoff", "Swap regret", "Best swap", "Calibration", "Decision bias", "Substituted"],
+    rows,
+  );
 }
 
 /** @param {MatchView} view */
 export function matchHeading({ summary, seed, match }) {
-  const rounds = match ? `${match.state}, ${countOf(summary.rounds)} of ${countOf(match.total_rounds)}` : countOf(summary.rounds);
-  const facts = [summary.shape.join(" × "), `${rounds} rounds`, seed === null ? "seed secret until the end" : `seed ${seed}`];
+  const rounds = match
+    ? `${match.state}, ${countOf(summary.rounds)} of ${countOf(match.total_rounds)}`
+    : countOf(summary.rounds);
+  const facts = [
+    summary.shape.join(" × "),
+    `${rounds} rounds`,
+    seed === null ? "seed secret until the end" : `seed ${seed}`,
+  ];
   return element("div", {}, element("h1", {}, summary.game || "Untitled game"), note(facts.join(" · ")));
 }
 
@@ -94,12 +133,21 @@ export function matchPage() {
   const [top, joint, forecasts] = [gallery(), gallery(), gallery("grid small")];
   return (/** @type {MatchView} */ view) => {
     const { summary, seats } = view;
-    const remarks = [view.match?.paused && `Paused: ${view.match.paused}.`, summary.stopped && `Stopped early: ${summary.stopped}.`];
+    const remarks = [
+      view.match?.paused && `Paused: ${view.match.paused}.`,
+      summary.stopped && `Stopped early: ${summary.stopped}.`,
+    ];
     const tone = summary.rounds > 0 ? TONES[summary.verdict.status] : "";
-    const verdict = element("p", { className: `banner ${tone}`, id: "verdict" }, [...remarks, summary.verdict.text].filter(Boolean).join(" "));
+    const verdict = element(
+      "p",
+      { className: `banner ${tone}`, id: "verdict" },
+      [...remarks, summary.verdict.text].filter(Boolean).join(" "),
+    );
     if (summary.rounds === 0) return [verdict];
     const { play, worst, best } = summary.welfare;
-    const charts = summary.players.slice(0, MOST_SEATS_DRAWN).flatMap((player, seat) => forecasterCharts(seats[seat].name || `Seat ${seat}`, player, seats[seat].outcomes));
+    const charts = summary.players
+      .slice(0, MOST_SEATS_DRAWN)
+      .flatMap((player, seat) => forecasterCharts(seats[seat].name || `Seat ${seat}`, player, seats[seat].outcomes));
     return [
       verdict,
       tiles([

@@ -14,5 +14,9 @@ const PAGES = {
   reproduce: () => reproducePage(stored),
 };
 const recipe = box("card", element("code", {}, stored.command), stored.seed !== null && note(`Seed ${stored.seed}`));
-update(document.getElementsByTagName("main")[0], [...PAGES[stored.kind](), element("h2", {}, "To reproduce this"), recipe]);
+update(document.getElementsByTagName("main")[0], [
+  ...PAGES[stored.kind](),
+  element("h2", {}, "To reproduce this"),
+  recipe,
+]);
 document.title = `${document.querySelector("h1")?.textContent} · equicast`;

@@ -5,7 +5,9 @@ import { box, element, figureOf, note, table, update } from "./dom.js";
 
 /** @param {string} id @param {number} seat */
 export function claimSeat(id, seat) {
-  const secret = [...crypto.getRandomValues(new Uint32Array(4))].map((word) => word.toString(16).padStart(8, "0")).join("");
+  const secret = [...crypto.getRandomValues(new Uint32Array(4))]
+    .map((word) => word.toString(16).padStart(8, "0"))
+    .join("");
   sessionStorage.setItem(`seat ${id}`, JSON.stringify({ seat, secret }));
 }
 
@@ -28,17 +30,37 @@ function payoffTable({ actions, outcomes, payoffs }, forecast) {
  */
 export function seatPanel(id, claim, seats, onRound) {
   const own = seats[claim.seat];
-  const [heading, status, details] = [element("h3", {}, `You are ${own.name}`), element("p", { role: "status" }, "Taking your seat…"), box("")];
+  const [heading, status, details] = [
+    element("h3", {}, `You are ${own.name}`),
+    element("p", { role: "status" }, "Taking your seat…"),
+    box(""),
+  ];
   /** The round that may be played now, or 0. */
   let open = 0;
-  const buttons = own.actions.map((label, action) => element("button", { onclick: () => open > 0 && visit([open, action]) }, label || String(action)));
-  const node = element("section", { className: "card stack", id: "seat" }, heading, status, box("row", ...buttons), details);
+  const buttons = own.actions.map((label, action) =>
+    element("button", { onclick: () => open > 0 && visit([open, action]) }, label || String(action)),
+  );
+  const node = element(
+    "section",
+    { className: "card stack", id: "seat" },
+    heading,
+    status,
+    box("row", ...buttons),
+    details,
+  );
   node.dataset.kept = "";
   const recap = (/** @type {number[]} */ actions) => {
-    const outcome = actions.reduce((index, action, seat) => (seat === claim.seat ? index : index * seats[seat].actions.length + action), 0);
-    const played = actions.map((action, seat) => `${seat === claim.seat ? "you" : seats[seat].name} played ${seats[seat].actions[action]}`).join(", ");
+    const outcome = actions.reduce(
+      (index, action, seat) => (seat === claim.seat ? index : index * seats[seat].actions.length + action),
+      0,
+    );
+    const played = actions
+      .map((action, seat) => `${seat === claim.seat ? "you" : seats[seat].name} played ${seats[seat].actions[action]}`)
+      .join(", ");
     const payoff = own.payoffs?.[actions[claim.seat]]?.[outcome];
-    return actions.length > 0 ? ` Last round ${played}${payoff === undefined ? "" : `; you got ${figureOf(payoff)}`}.` : "";
+    return actions.length > 0
+      ? ` Last round ${played}${payoff === undefined ? "" : `; you got ${figureOf(payoff)}`}.`
+      : "";
   };
   /** @param {[number, number] | null} play */
   async function visit(play) {
@@ -58,9 +80,17 @@ export function seatPanel(id, claim, seats, onRound) {
   /** @param {{ round: number, forecast: number[], best_response: Maybe, last_actions: number[], ended?: string }} turn */
   function show(turn) {
     open = turn.ended ? 0 : turn.round;
-    status.textContent = (turn.ended ? `The match is ${turn.ended}.` : `Round ${turn.round}: choose your action.`) + recap(turn.last_actions);
-    buttons.forEach((button, action) => Object.assign(button, { hidden: Boolean(turn.ended), className: action === turn.best_response ? "primary" : "" }));
-    const advice = turn.best_response !== null && note(`The best response to your own calibrated forecast is ${own.actions[turn.best_response]}, shown filled. You need not follow it.`);
+    status.textContent =
+      (turn.ended ? `The match is ${turn.ended}.` : `Round ${turn.round}: choose your action.`) +
+      recap(turn.last_actions);
+    buttons.forEach((button, action) =>
+      Object.assign(button, { hidden: Boolean(turn.ended), className: action === turn.best_response ? "primary" : "" }),
+    );
+    const advice =
+      turn.best_response !== null &&
+      note(
+        `The best response to your own calibrated forecast is ${own.actions[turn.best_response]}, shown filled. You need not follow it.`,
+      );
     update(details, turn.ended ? [] : [box("stack", advice, payoffTable(own, turn.forecast))]);
     onRound();
   }

@@ -35,17 +35,31 @@ export function forecastPage({ run, seed }) {
 /** @param {ReproduceView} view */
 export function reproducePage({ findings: { claims, charts, seeds, rounds } }) {
   const held = claims.filter((claim) => claim.holds).length;
-  const verdict = (/** @type {boolean} */ holds) => element("span", { className: `toned ${holds ? "good" : "bad"}` }, holds ? "holds" : "does not hold");
+  const verdict = (/** @type {boolean} */ holds) =>
+    element("span", { className: `toned ${holds ? "good" : "bad"}` }, holds ? "holds" : "does not hold");
   const chart = (/** @type {typeof charts[0]} */ { title, y, curves }) => ({
     title,
     caption: `The mean over ${seeds.length} seeds.`,
-    draw: logLog(y, curves.map(([name, points]) => ({ name, points }))),
+    draw: logLog(
+      y,
+      curves.map(([name, points]) => ({ name, points })),
+    ),
   });
   return [
     element("h1", {}, "A Geometric Proof of Calibration, measured"),
     note(`Mannor and Stoltz (2010) · ${seeds.length} seeds · up to ${countOf(rounds)} rounds`),
-    element("p", { className: `banner ${held === claims.length ? "good" : "bad"}` }, `${held} of ${claims.length} claims hold.`),
-    box("prose", table(["Verdict", "Section", "Claim", "Measured"], claims.map((claim) => [verdict(claim.holds), claim.section, claim.claim, claim.measured]))),
+    element(
+      "p",
+      { className: `banner ${held === claims.length ? "good" : "bad"}` },
+      `${held} of ${claims.length} claims hold.`,
+    ),
+    box(
+      "prose",
+      table(
+        ["Verdict", "Section", "Claim", "Measured"],
+        claims.map((claim) => [verdict(claim.holds), claim.section, claim.claim, claim.measured]),
+      ),
+    ),
     gallery()(charts.map(chart)),
   ];
 }

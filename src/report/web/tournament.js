@@ -34,8 +34,12 @@ function bandChart(studies, measure) {
       band: points.map((point) => /** @type {[number, number, number]} */ ([point.round, point.q10, point.q90])),
     };
   });
-  const [title, label] = measure === "gap" ? ["Gap to equilibrium", "Share of the payoff range"] : ["Distance to equilibrium", "L1 distance"];
-  const caption = "The median over repetitions, in a band from the 10th to the 90th percentile. Zero lies on the floor.";
+  const [title, label] =
+    measure === "gap"
+      ? ["Gap to equilibrium", "Share of the payoff range"]
+      : ["Distance to equilibrium", "L1 distance"];
+  const caption =
+    "The median over repetitions, in a band from the 10th to the 90th percentile. Zero lies on the floor.";
   return curves.some((curve) => curve.points.length > 0) && { title, caption, draw: logLog(label, curves) };
 }
 
@@ -46,11 +50,21 @@ function standingsCharts({ standings, head_to_head: pairings }) {
   const payoffs = new Map(pairings.map((pairing) => [`${pairing.agent}\n${pairing.opponent}`, pairing.mean_payoff]));
   const cells = labels.flatMap((agent) => labels.map((opponent) => payoffs.get(`${agent}\n${opponent}`) ?? null));
   return [
-    ranked.length > 0 && { title: "Standings", caption: "From 0 at a seat's lowest payoff to 1 at its highest, with 95% intervals over repetitions.", draw: intervals(ranked) },
+    ranked.length > 0 && {
+      title: "Standings",
+      caption: "From 0 at a seat's lowest payoff to 1 at its highest, with 95% intervals over repetitions.",
+      draw: intervals(ranked),
+    },
     pairings.some((pairing) => pairing.agent !== pairing.opponent) && {
       title: "Head to head",
       caption: "The row's normalised payoff in its matches against the column.",
-      draw: heatMap({ title: "Entrant", labels }, { title: "Opponent", labels }, cells, d3.extent(cells), d3.format(".2f")),
+      draw: heatMap(
+        { title: "Entrant", labels },
+        { title: "Opponent", labels },
+        cells,
+        d3.extent(cells),
+        d3.format(".2f"),
+      ),
     },
   ];
 }
@@ -64,13 +78,24 @@ function studyBrowser() {
   let groups = new Map();
   const show = () => {
     const studies = groups.get(menu.value) ?? [];
-    const rows = studies.map((study) => [lineupOf(study), 100 * study.share_within, study.median_rounds_to_tolerance, study.median_rate]);
-    update(body, [curves([bandChart(studies, "gap"), bandChart(studies, "distance")]), table(["Line-up", "% of runs within tolerance", "From round", "Fitted rate"], rows)]);
+    const rows = studies.map((study) => [
+      lineupOf(study),
+      100 * study.share_within,
+      study.median_rounds_to_tolerance,
+      study.median_rate,
+    ]);
+    update(body, [
+      curves([bandChart(studies, "gap"), bandChart(studies, "distance")]),
+      table(["Line-up", "% of runs within tolerance", "From round", "Fitted rate"], rows),
+    ]);
   };
   menu.onchange = show;
   return (/** @type {Study[]} */ studies) => {
     groups = groupStudies(studies);
-    update(menu, [...groups.keys()].map((name) => element("option", { value: name }, name)));
+    update(
+      menu,
+      [...groups.keys()].map((name) => element("option", { value: name }, name)),
+    );
     show();
     return node;
   };
@@ -87,14 +112,47 @@ export function tournamentPage() {
       seed === null ? "seed secret until the end" : `seed ${seed}`,
       tournament?.awaited.length && `not connected: ${tournament.awaited.join(", ")}`,
     ];
-    const rows = results.standings.map((row, place) => [place + 1, row.agent, row.mean_payoff, row.ci_low, row.ci_high, row.swap_regret, row.calibration_l1, row.decision_bias, row.substitutions || null, row.forfeits || null]);
-    const failures = results.failures.slice(0, 5).map((failure) => note(`${failure.game}, ${failure.lineup.join(" v ")}: ${failure.error}`));
+    const rows = results.standings.map((row, place) => [
+      place + 1,
+      row.agent,
+      row.mean_payoff,
+      row.ci_low,
+      row.ci_high,
+      row.swap_regret,
+      row.calibration_l1,
+      row.decision_bias,
+      row.substitutions || null,
+      row.forfeits || null,
+    ]);
+    const failures = results.failures
+      .slice(0, 5)
+      .map((failure) => note(`${failure.game}, ${failure.lineup.join(" v ")}: ${failure.error}`));
     return [
       box("stack", box("", element("h1", {}, results.name || "Tournament"), note(facts.filter(Boolean).join(" · ")))),
       top(standingsCharts(results)),
-      table(["Place", "Entrant", "Payoff", "95% from", "to", "Swap regret", "Calibration", "Decision bias", "Substituted", "Forfeits"], rows),
-      ...(results.studies.length > 0 ? [element("h2", {}, `Convergence to within ${d3.format("~%")(results.tolerance)} of the payoff range`), browser(results.studies)] : []),
-      results.failed > 0 && box("banner bad", `${countOf(results.failed)} of the matches failed and count in no figure.`, ...failures),
+      table(
+        [
+          "Place",
+          "Entrant",
+          "Payoff",
+          "95% from",
+          "to",
+          "Swap regret",
+          "Calibration",
+          "Decision bias",
+          "Substituted",
+          "Forfeits",
+        ],
+        rows,
+      ),
+      ...(results.studies.length > 0
+        ? [
+            element("h2", {}, `Convergence to within ${d3.format("~%")(results.tolerance)} of the payoff range`),
+            browser(results.studies),
+          ]
+        : []),
+      results.failed > 0 &&
+        box("banner bad", `${countOf(results.failed)} of the matches failed and count in no figure.`, ...failures),
       partial && note("This page shows the first entrants and line-ups only. The JSON and CSV output has them all."),
     ];
   };

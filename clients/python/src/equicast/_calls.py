@@ -1,0 +1,232 @@
+"""What the synchronous and the asyncio client share: channels, requests and the reading of answers."""
+
+import logging
+import os
+import tomllib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Generic, TypeAlias, TypedDict, TypeVar
+
+import grpc
+import numpy as np
+from google.protobuf import message_factory
+from google.protobuf.message import Message
+from numpy.typing import ArrayLike
+
+from . import _games
+from ._errors import PATIENCE_SECONDS, EquicastError
+from ._games import Game, GameLike
+from ._results import (
+    Check,
+    Checkpoint,
+    Listing,
+    MatchInfo,
+    Round,
+    Solution,
+    Summary,
+    TournamentInfo,
+    TournamentResults,
+    convert,
+)
+from .v1 import equicast_pb2 as pb
+
+T = TypeVar("T")
+PathLike: TypeAlias = str | os.PathLike[str]
+
+DEFAULT_ADDRESS = "127.0.0.1:50051"
+CONNECT_SECONDS = 10.0
+log = logging.getLogger("equicast")
+
+
+class MatchOptions(TypedDict, total=False):
+    """The optional settings of a match; the proto's CreateMatchRequest and Deadlines explain them."""
+
+    seed: int | None
+    tolerance: float | None
+    record: str | None
+    move_seconds: float | None
+    join_seconds: float | None
+    policy: str | None
+
+
+class Methods:
+    """The service's methods on a channel of either kind, with the token attached."""
+
+    def __init__(self, library: Any, address: str, token: str | None, tls_ca: PathLike | None) -> None:
+        options = [
+            ("grpc.max_receive_message_length", -1),
+            ("grpc.initial_reconnect_backoff_ms", 100),
+            ("grpc.max_reconnect_backoff_ms", 1000),
+            ("grpc.keepalive_time_ms", 20_000),
+            ("grpc.use_local_subchannel_pool", 1),
+            ("grpc.enable_http_proxy", int(not address.startswith(("127.", "localhost", "[::1]")))),
+        ]
+        if tls_ca is None:
+            self.channel = library.insecure_channel(address, options)
+        else:
+            self.channel = library.secure_channel(
+                address, grpc.ssl_channel_credentials(Path(tls_ca).read_bytes()), options
+            )
+        token = token or os.environ.get("EQUICAST_TOKEN")
+        self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
+        self.address = address
+
+    def start(self, name: str, request: Any, **options: Any) -> Any:
+        method = pb.DESCRIPTOR.services_by_name["EquicastService"].methods_by_name[name]
+        kind = "_".join("stream" if flag else "unary" for flag in (method.client_streaming, method.server_streaming))
+        stub = getattr(self.channel, kind)(
+            f"/equicast.v1.EquicastService/{name}",
+            request_serializer=lambda message: message.SerializeToString(),
+            response_deserializer=message_factory.GetMessageClass(method.output_type).FromString,
+        )
+        return stub(request, metadata=self._metadata, **options)
+
+    def unreachable(self, error: EquicastError) -> EquicastError:
+        if error.code not in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.DEADLINE_EXCEEDED):
+            return error
+        return EquicastError(f"cannot connect to {self.address}: {error}", grpc.StatusCode.UNAVAILABLE)
+
+
+@dataclass(frozen=True)
+class Call(Generic[T]):
+    request: Message
+    read: Callable[[Any], T]
+    # A call that creates something waits for the server, but is never sent twice.
+    repeatable: bool = True
+
+    def start(self, methods: Methods) -> Any:
+        options = {} if self.repeatable else {"wait_for_ready": True, "timeout": 2 * PATIENCE_SECONDS}
+        return methods.start(self.request.DESCRIPTOR.name.removesuffix("Request"), self.request, **options)
+
+
+def floats(values: ArrayLike | None) -> list[float]:
+    return [] if values is None else np.asarray(values, dtype=np.float64).ravel().tolist()
+
+
+def games() -> Call[list[Listing]]:
+    return Call(pb.ListGamesRequest(), lambda answer: [convert(game) for game in answer.games])
+
+
+def agents() -> Call[list[Listing]]:
+    return Call(pb.ListAgentsRequest(), lambda answer: [convert(agent) for agent in answer.agents])
+
+
+def game(source: GameLike) -> Call[Game]:
+    return Call(pb.GetGameRequest(game=_games.to_source(source)), lambda answer: _games.from_message(answer.game))
+
+
+def solve(source: GameLike, objective: str, coarse: bool) -> Call[Solution]:
+    return Call(pb.SolveRequest(game=_games.to_source(source), objective=objective, coarse=coarse), convert)
+
+
+def check(source: GameLike, joint: ArrayLike, tolerance: float | None) -> Call[Check]:
+    return Call(pb.CheckRequest(game=_games.to_source(source), joint=floats(joint), tolerance=tolerance), convert)
+
+
+def create_match(source: GameLike, seats: Sequence[str] | str, rounds: float, options: MatchOptions) -> Call[str]:
+    def read(answer: pb.CreateMatchResponse) -> str:
+        for notice in answer.notices:
+            log.warning(notice)
+        return answer.match.id
+
+    if unknown := set(options) - set(MatchOptions.__annotations__):
+        raise TypeError(f"unknown options {sorted(unknown)}; choose from {list(MatchOptions.__annotations__)}")
+    if not 1 <= rounds < 2**63 or rounds != int(rounds):
+        raise EquicastError(f"rounds must be a positive whole number, not {rounds}")
+    request = pb.CreateMatchRequest(
+        game=_games.to_source(source),
+        seats=[seats] if isinstance(seats, str) else seats,
+        rounds=int(rounds),
+        seed=options.get("seed"),
+        tolerance=options.get("tolerance"),
+        record=options.get("record"),
+        deadlines=pb.Deadlines(
+            move_seconds=options.get("move_seconds"),
+            join_seconds=options.get("join_seconds"),
+            policy=options.get("policy"),
+        ),
+    )
+    return Call(request, read, repeatable=False)
+
+
+def matches(open_seats: bool, token: str) -> Call[tuple[list[MatchInfo], str]]:
+    request = pb.ListMatchesRequest(page_size=1000, page_token=token, open_seats=open_seats)
+    return Call(request, lambda answer: ([convert(match) for match in answer.matches], answer.next_page_token))
+
+
+def match_info(match_id: str) -> Call[MatchInfo]:
+    return Call(pb.GetMatchRequest(match_id=match_id, brief=True), lambda answer: convert(answer.match))
+
+
+def summary(match_id: str) -> Call[Summary]:
+    return Call(pb.GetMatchRequest(match_id=match_id), lambda answer: convert(answer.summary))
+
+
+def cancel_match(match_id: str) -> Call[MatchInfo]:
+    return Call(pb.CancelMatchRequest(match_id=match_id), lambda answer: convert(answer.match))
+
+
+def delete_match(match_id: str) -> Call[None]:
+    return Call(pb.DeleteMatchRequest(match_id=match_id), lambda _: None, repeatable=False)
+
+
+def watch(match_id: str, from_round: int, *, checkpoints: bool, wait: bool) -> Call[list[Any]]:
+    """Its request moves on as it reads, so a broken stream is taken up where it stopped."""
+    request = pb.WatchMatchRequest(
+        match_id=match_id, from_round=from_round, checkpoints_only=checkpoints, no_wait=not wait
+    )
+
+    def read(batch: pb.WatchMatchResponse) -> list[Round | Checkpoint]:
+        items = [convert(item) for item in (batch.checkpoints if checkpoints else batch.rounds)]
+        request.from_round = items[-1].round + 1 if items else request.from_round
+        return items
+
+    return Call(request, read)
+
+
+def bundle(path: PathLike) -> tuple[str, dict[str, bytes]]:
+    """A tournament's text, and the game files that it names."""
+    content, folder = Path(path).read_bytes(), Path(path).parent
+    text = content.decode("utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
+    try:
+        items = tomllib.loads(text).get("games", [])
+    except tomllib.TOMLDecodeError as error:
+        raise EquicastError(f"{path}: {error}") from None
+    names = [
+        str(item.get("game", "") if isinstance(item, dict) else item)
+        for item in (items if isinstance(items, list) else [])
+    ]
+    candidates = {part for name in names for part in (name, *name.split(":")[0].split(","))}
+    return text, {name: (folder / name).read_bytes() for name in candidates if os.path.isfile(folder / name)}
+
+
+def create_tournament(path: PathLike) -> Call[str]:
+    text, files = bundle(path)
+    return Call(
+        pb.CreateTournamentRequest(toml=text, files=files), lambda answer: answer.tournament.id, repeatable=False
+    )
+
+
+def tournaments() -> Call[list[TournamentInfo]]:
+    return Call(
+        pb.ListTournamentsRequest(page_size=1000), lambda answer: [convert(item) for item in answer.tournaments]
+    )
+
+
+def tournament_results(tournament_id: str) -> Call[TournamentResults]:
+    return Call(pb.GetTournamentRequest(tournament_id=tournament_id), lambda answer: convert(answer.results))
+
+
+def cancel_tournament(tournament_id: str) -> Call[TournamentInfo]:
+    return Call(pb.CancelTournamentRequest(tournament_id=tournament_id), lambda answer: convert(answer.tournament))
+
+
+def watch_tournament(tournament_id: str) -> Call[list[TournamentInfo]]:
+    return Call(pb.WatchTournamentRequest(tournament_id=tournament_id), lambda answer: [convert(answer.tournament)])
+
+
+def forecast_start(outcomes: int, forecaster: str, seed: int | None, hint: ArrayLike | None) -> pb.ForecastRequest:
+    return pb.ForecastRequest(
+        start=pb.ForecastStart(outcomes=outcomes, forecaster=forecaster, seed=seed), hint=floats(hint)
+    )

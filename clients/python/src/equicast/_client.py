@@ -1,0 +1,335 @@
+"""The synchronous client."""
+
+import abc
+import queue
+import time
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Self, TypeVar, Unpack
+
+import grpc
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _calls as calls
+from ._calls import CONNECT_SECONDS, DEFAULT_ADDRESS, Call, MatchOptions, Methods, PathLike
+from ._errors import EquicastError, Patience, from_rpc
+from ._games import Game, GameLike
+from ._results import (
+    Check,
+    Checkpoint,
+    Floats,
+    Listing,
+    MatchInfo,
+    Round,
+    Scores,
+    Solution,
+    Summary,
+    TournamentInfo,
+    TournamentResults,
+    convert,
+    rounds_frame,
+)
+from ._seats import SeatBook, Turn, stream_ended
+from .v1 import equicast_pb2 as pb
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+T = TypeVar("T")
+
+
+class _Closing(abc.ABC):
+    @abc.abstractmethod
+    def close(self) -> None: ...
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def connect(address: str = DEFAULT_ADDRESS, *, token: str | None = None, tls_ca: PathLike | None = None) -> "Client":
+    """Connects to HOST:PORT. `token` defaults to EQUICAST_TOKEN; `tls_ca` is the PEM file of a certificate to trust."""
+    methods = Methods(grpc, address, token, tls_ca)
+    try:
+        methods.start("ListGames", pb.ListGamesRequest(), timeout=CONNECT_SECONDS)
+    except grpc.RpcError as error:
+        methods.channel.close()
+        raise methods.unreachable(from_rpc(error)) from None
+    return Client(methods)
+
+
+class Client(_Closing):
+    """A connection, made by `connect`. If the server goes away, calls and streams wait up to a minute for it."""
+
+    def __init__(self, methods: Methods) -> None:
+        self._methods = methods
+        self.address = methods.address
+
+    def close(self) -> None:
+        self._methods.channel.close()
+
+    def _do(self, call: Call[T]) -> T:
+        patience = Patience()
+        while True:
+            try:
+                return call.read(call.start(self._methods))
+            except grpc.RpcError as error:
+                if not call.repeatable:
+                    raise from_rpc(error) from None
+                time.sleep(patience.pause_after(error))
+
+    def _follow(self, call: Call[list[T]]) -> Iterator[T]:
+        patience = Patience()
+        while True:
+            stream = call.start(self._methods)
+            try:
+                for batch in stream:
+                    patience.reset()
+                    yield from call.read(batch)
+                return
+            except grpc.RpcError as error:
+                time.sleep(patience.pause_after(error))
+            finally:
+                stream.cancel()
+
+    def games(self) -> list[Listing]:
+        """The built-in games and families."""
+        return self._do(calls.games())
+
+    def agents(self) -> list[Listing]:
+        """The built-in agents."""
+        return self._do(calls.agents())
+
+    def game(self, game: GameLike) -> Game:
+        """A game's payoffs and labels."""
+        return self._do(calls.game(game))
+
+    def solve(self, game: GameLike, objective: str = "welfare", *, coarse: bool = False) -> Solution:
+        """The best correlated equilibrium for "welfare", "min-welfare", "fairest" or "player=SEAT"."""
+        return self._do(calls.solve(game, objective, coarse))
+
+    def check(self, game: GameLike, joint: ArrayLike, tolerance: float | None = None) -> Check:
+        """Whether probabilities or counts of the profiles are a correlated equilibrium."""
+        return self._do(calls.check(game, joint, tolerance))
+
+    def create_match(
+        self,
+        game: GameLike,
+        seats: Sequence[str] | str = "calibrated",
+        rounds: float = 1000,
+        **options: Unpack[MatchOptions],
+    ) -> "Match":
+        """`game` is a name, a file, one payoff array for each player, or a Nashpy or OpenSpiel game."""
+        return Match(self, self._do(calls.create_match(game, seats, rounds, options)))
+
+    def match(self, match_id: str) -> "Match":
+        """A match that already exists."""
+        return Match(self, match_id)
+
+    def matches(self, *, open_seats: bool = False) -> list[MatchInfo]:
+        """Every match, newest first; or only those with a seat to take."""
+        found, token = self._do(calls.matches(open_seats, ""))
+        while token:
+            page, token = self._do(calls.matches(open_seats, token))
+            found += page
+        return found
+
+    def join(self, *, name: str = "", secret: str | None = None) -> "Seats":
+        """Takes the open seat that has waited longest."""
+        return Match(self, "").join(name=name, secret=secret)
+
+    def forecaster(
+        self, outcomes: int, forecaster: str = "calibrated", *, seed: int | None = None, hint: ArrayLike | None = None
+    ) -> "Forecaster":
+        """A forecaster without a game. `hint` is your own model's prediction of the first round."""
+        return Forecaster(self._methods, calls.forecast_start(outcomes, forecaster, seed, hint))
+
+    def create_tournament(self, path: PathLike) -> "Tournament":
+        """Starts the tournament in a TOML file."""
+        return Tournament(self, self._do(calls.create_tournament(path)))
+
+    def tournament(self, tournament_id: str) -> "Tournament":
+        """A tournament that already exists."""
+        return Tournament(self, tournament_id)
+
+    def tournaments(self) -> list[TournamentInfo]:
+        """The newest 1,000 tournaments."""
+        return self._do(calls.tournaments())
+
+
+@dataclass(frozen=True)
+class Match:
+    """A match on the server. `id` names it on the command line too."""
+
+    _client: Client = field(repr=False)
+    id: str
+
+    def join(self, seat: int | None = None, *, name: str = "", secret: str | None = None) -> "Seats":
+        """Takes a seat, or the first open one. With the same `secret` (16 bytes or more) another run can resume it."""
+        return Seats(self._client._methods).join(self.id, seat, name=name, secret=secret)
+
+    def info(self) -> MatchInfo:
+        return self._client._do(calls.match_info(self.id))
+
+    def summary(self) -> Summary:
+        """The result so far."""
+        return self._client._do(calls.summary(self.id))
+
+    def wait(self) -> Summary:
+        """The result, once the match has ended."""
+        deque(self.checkpoints(), maxlen=0)
+        return self.summary()
+
+    def watch(self, from_round: int = 1) -> Iterator[Round]:
+        """Each resolved round, until the match ends."""
+        return self._client._follow(calls.watch(self.id, from_round, checkpoints=False, wait=True))
+
+    def checkpoints(self, from_round: int = 1) -> Iterator[Checkpoint]:
+        """Each checkpoint, until the match ends."""
+        return self._client._follow(calls.watch(self.id, from_round, checkpoints=True, wait=True))
+
+    def rounds_frame(self) -> "pd.DataFrame":
+        """The rounds so far, one to a row."""
+        return rounds_frame(list(self._client._follow(calls.watch(self.id, 1, checkpoints=False, wait=False))))
+
+    def cancel(self) -> MatchInfo:
+        return self._client._do(calls.cancel_match(self.id))
+
+    def delete(self) -> None:
+        self._client._do(calls.delete_match(self.id))
+
+
+@dataclass(frozen=True)
+class Tournament:
+    """A tournament on the server."""
+
+    _client: Client = field(repr=False)
+    id: str
+
+    def enter(self, name: str, *, secret: str | None = None) -> "Seats":
+        """Registers as a remote entrant. The turns of all its matches then come over one stream."""
+        seats = Seats(self._client._methods)
+        seats._book.register(self.id, name, secret)
+        return seats._settle()
+
+    def results(self) -> TournamentResults:
+        """The standings so far."""
+        return self._client._do(calls.tournament_results(self.id))
+
+    def watch(self) -> Iterator[TournamentInfo]:
+        """Progress, until the tournament ends."""
+        return self._client._follow(calls.watch_tournament(self.id))
+
+    def wait(self) -> TournamentResults:
+        """The final standings."""
+        deque(self.watch(), maxlen=0)
+        return self.results()
+
+    def cancel(self) -> TournamentInfo:
+        return self._client._do(calls.cancel_tournament(self.id))
+
+
+def _batches(commands: "queue.SimpleQueue[pb.Command | None]") -> Iterator[pb.PlayRequest]:
+    while True:
+        batch = [commands.get()]
+        batch += [commands.get() for _ in range(commands.qsize())]
+        if any(command is None for command in batch):
+            return
+        yield pb.PlayRequest(commands=filter(None, batch))
+
+
+class Seats(_Closing):
+    """The turns of any number of seats on one stream, until their matches end. It reconnects by itself.
+
+    The next turn of a seat comes only after this one is played, or its deadline has passed.
+    """
+
+    def __init__(self, methods: Methods) -> None:
+        self._methods = methods
+        self._book = SeatBook(lambda command: self._commands.put(command))
+        self._events: deque[pb.Event] = deque()
+        self._turns: deque[Turn] = deque()
+        self._open()
+
+    def _open(self) -> None:
+        self._commands: queue.SimpleQueue[pb.Command | None] = queue.SimpleQueue()
+        self._stream = self._methods.start("Play", _batches(self._commands))
+
+    def close(self) -> None:
+        """Leaves the seats. Their matches wait, or apply their deadline policy."""
+        self._stream.cancel()
+        self._commands.put(None)
+
+    def join(self, match_id: str, seat: int | None = None, *, name: str = "", secret: str | None = None) -> Self:
+        """Adds a seat to this stream."""
+        self._book.join(match_id, seat, name, secret)
+        return self._settle()
+
+    def _settle(self) -> Self:
+        while not self._book.settled:
+            self._step()
+        return self
+
+    def _step(self) -> None:
+        try:
+            if not self._events:
+                batch = next(self._stream, None)
+                if batch is None:
+                    raise stream_ended()
+                self._events.extend(batch.events)
+            elif turn := self._book.handle(self._events.popleft()):
+                self._turns.append(turn)
+        except (grpc.RpcError, EquicastError) as error:
+            if not self._book.active:
+                self.close()
+            time.sleep(self._book.patience.pause_after(error))
+            self.close()
+            self._events.clear()
+            self._open()
+            self._book.resume()
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> Turn:
+        while not self._turns:
+            if not self._book.active:
+                self.close()
+                raise StopIteration
+            self._step()
+        return self._turns.popleft()
+
+
+class Forecaster(_Closing):
+    """A calibrated forecaster on the server. It lasts as long as its connection. `forecast` is for the next round."""
+
+    forecast: Floats
+    name: str
+    scores: Scores | None
+
+    def __init__(self, methods: Methods, start: pb.ForecastRequest) -> None:
+        self._requests: queue.SimpleQueue[pb.ForecastRequest | None] = queue.SimpleQueue()
+        self._stream: Any = methods.start("Forecast", iter(self._requests.get, None))
+        self._exchange(start)
+
+    def _exchange(self, request: pb.ForecastRequest) -> Floats:
+        self._requests.put(request)
+        try:
+            answer = next(self._stream)
+        except grpc.RpcError as error:
+            self.close()
+            raise from_rpc(error) from None
+        self.forecast, self.name = np.array(answer.forecast), answer.forecaster
+        self.scores = convert(answer.scores) if request.with_scores else None
+        return self.forecast
+
+    def observe(self, outcome: int, hint: ArrayLike | None = None, *, with_scores: bool = False) -> Floats:
+        """Gives the round's outcome, and returns the next forecast: as near `hint` as calibration allows."""
+        return self._exchange(pb.ForecastRequest(outcome=outcome, hint=calls.floats(hint), with_scores=with_scores))
+
+    def close(self) -> None:
+        self._requests.put(None)

@@ -1,0 +1,317 @@
+"""The asyncio client. Each method is that of the synchronous client, awaited; `Turn.play` needs no await.
+
+async with equicast.aio.connect("127.0.0.1:50051") as client:
+    match = await client.create_match("shapley", seats=["remote", "calibrated"], rounds=1000)
+    async for turn in match.join(seat=0):
+        turn.play(turn.best_response)
+"""
+
+import abc
+import asyncio
+from collections import deque
+from collections.abc import AsyncIterator, Generator, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Self, TypeVar, Unpack
+
+import grpc
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _calls as calls
+from ._calls import CONNECT_SECONDS, DEFAULT_ADDRESS, Call, MatchOptions, Methods, PathLike
+from ._errors import EquicastError, Patience, from_rpc
+from ._games import Game, GameLike
+from ._results import (
+    Check,
+    Checkpoint,
+    Floats,
+    Listing,
+    MatchInfo,
+    Round,
+    Scores,
+    Solution,
+    Summary,
+    TournamentInfo,
+    TournamentResults,
+    convert,
+    rounds_frame,
+)
+from ._seats import SeatBook, Turn, stream_ended
+from .v1 import equicast_pb2 as pb
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["Client", "Forecaster", "Match", "Seats", "Tournament", "connect"]
+
+T = TypeVar("T")
+
+
+class _Resource(abc.ABC):
+    """Opened by `await` or by `async with`."""
+
+    @abc.abstractmethod
+    async def _ready(self) -> Self: ...
+
+    @abc.abstractmethod
+    async def close(self) -> None: ...
+
+    def __await__(self) -> Generator[Any, None, Self]:
+        return self._ready().__await__()
+
+    async def __aenter__(self) -> Self:
+        return await self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
+
+def connect(address: str = DEFAULT_ADDRESS, *, token: str | None = None, tls_ca: PathLike | None = None) -> "Client":
+    return Client(Methods(grpc.aio, address, token, tls_ca))
+
+
+class Client(_Resource):
+    def __init__(self, methods: Methods) -> None:
+        self._methods = methods
+        self.address = methods.address
+
+    async def _ready(self) -> Self:
+        try:
+            await self._methods.start("ListGames", pb.ListGamesRequest(), timeout=CONNECT_SECONDS)
+        except grpc.RpcError as error:
+            await self.close()
+            raise self._methods.unreachable(from_rpc(error)) from None
+        return self
+
+    async def close(self) -> None:
+        await self._methods.channel.close()
+
+    async def _do(self, call: Call[T]) -> T:
+        patience = Patience()
+        while True:
+            try:
+                return call.read(await call.start(self._methods))
+            except grpc.RpcError as error:
+                if not call.repeatable:
+                    raise from_rpc(error) from None
+                await asyncio.sleep(patience.pause_after(error))
+
+    async def _follow(self, call: Call[list[T]]) -> AsyncIterator[T]:
+        patience = Patience()
+        while True:
+            stream = call.start(self._methods)
+            try:
+                async for batch in stream:
+                    patience.reset()
+                    for item in call.read(batch):
+                        yield item
+                return
+            except grpc.RpcError as error:
+                await asyncio.sleep(patience.pause_after(error))
+            finally:
+                stream.cancel()
+
+    async def games(self) -> list[Listing]:
+        return await self._do(calls.games())
+
+    async def agents(self) -> list[Listing]:
+        return await self._do(calls.agents())
+
+    async def game(self, game: GameLike) -> Game:
+        return await self._do(calls.game(game))
+
+    async def solve(self, game: GameLike, objective: str = "welfare", *, coarse: bool = False) -> Solution:
+        return await self._do(calls.solve(game, objective, coarse))
+
+    async def check(self, game: GameLike, joint: ArrayLike, tolerance: float | None = None) -> Check:
+        return await self._do(calls.check(game, joint, tolerance))
+
+    async def create_match(
+        self,
+        game: GameLike,
+        seats: Sequence[str] | str = "calibrated",
+        rounds: float = 1000,
+        **options: Unpack[MatchOptions],
+    ) -> "Match":
+        return Match(self, await self._do(calls.create_match(game, seats, rounds, options)))
+
+    def match(self, match_id: str) -> "Match":
+        return Match(self, match_id)
+
+    async def matches(self, *, open_seats: bool = False) -> list[MatchInfo]:
+        found, token = await self._do(calls.matches(open_seats, ""))
+        while token:
+            page, token = await self._do(calls.matches(open_seats, token))
+            found += page
+        return found
+
+    def join(self, *, name: str = "", secret: str | None = None) -> "Seats":
+        return Match(self, "").join(name=name, secret=secret)
+
+    def forecaster(
+        self, outcomes: int, forecaster: str = "calibrated", *, seed: int | None = None, hint: ArrayLike | None = None
+    ) -> "Forecaster":
+        return Forecaster(self._methods, calls.forecast_start(outcomes, forecaster, seed, hint))
+
+    async def create_tournament(self, path: PathLike) -> "Tournament":
+        return Tournament(self, await self._do(calls.create_tournament(path)))
+
+    def tournament(self, tournament_id: str) -> "Tournament":
+        return Tournament(self, tournament_id)
+
+    async def tournaments(self) -> list[TournamentInfo]:
+        return await self._do(calls.tournaments())
+
+
+@dataclass(frozen=True)
+class Match:
+    _client: Client = field(repr=False)
+    id: str
+
+    def join(self, seat: int | None = None, *, name: str = "", secret: str | None = None) -> "Seats":
+        return Seats(self._client._methods).join(self.id, seat, name=name, secret=secret)
+
+    async def info(self) -> MatchInfo:
+        return await self._client._do(calls.match_info(self.id))
+
+    async def summary(self) -> Summary:
+        return await self._client._do(calls.summary(self.id))
+
+    async def wait(self) -> Summary:
+        async for _ in self.checkpoints():
+            pass
+        return await self.summary()
+
+    def watch(self, from_round: int = 1) -> AsyncIterator[Round]:
+        return self._client._follow(calls.watch(self.id, from_round, checkpoints=False, wait=True))
+
+    def checkpoints(self, from_round: int = 1) -> AsyncIterator[Checkpoint]:
+        return self._client._follow(calls.watch(self.id, from_round, checkpoints=True, wait=True))
+
+    async def rounds_frame(self) -> "pd.DataFrame":
+        return rounds_frame(
+            [item async for item in self._client._follow(calls.watch(self.id, 1, checkpoints=False, wait=False))]
+        )
+
+    async def cancel(self) -> MatchInfo:
+        return await self._client._do(calls.cancel_match(self.id))
+
+    async def delete(self) -> None:
+        await self._client._do(calls.delete_match(self.id))
+
+
+@dataclass(frozen=True)
+class Tournament:
+    _client: Client = field(repr=False)
+    id: str
+
+    def enter(self, name: str, *, secret: str | None = None) -> "Seats":
+        seats = Seats(self._client._methods)
+        seats._book.register(self.id, name, secret)
+        return seats
+
+    async def results(self) -> TournamentResults:
+        return await self._client._do(calls.tournament_results(self.id))
+
+    def watch(self) -> AsyncIterator[TournamentInfo]:
+        return self._client._follow(calls.watch_tournament(self.id))
+
+    async def wait(self) -> TournamentResults:
+        async for _ in self.watch():
+            pass
+        return await self.results()
+
+    async def cancel(self) -> TournamentInfo:
+        return await self._client._do(calls.cancel_tournament(self.id))
+
+
+async def _batches(commands: asyncio.Queue[pb.Command]) -> AsyncIterator[pb.PlayRequest]:
+    while True:
+        first = await commands.get()
+        yield pb.PlayRequest(commands=[first, *(commands.get_nowait() for _ in range(commands.qsize()))])
+
+
+class Seats(_Resource):
+    """Iterate over it for the turns. Awaiting it first waits until the seats are held."""
+
+    def __init__(self, methods: Methods) -> None:
+        self._methods = methods
+        self._book = SeatBook(lambda command: self._commands.put_nowait(command))
+        self._turns: deque[Turn] = deque()
+        self._open()
+
+    def _open(self) -> None:
+        self._events: deque[pb.Event] = deque()
+        self._commands: asyncio.Queue[pb.Command] = asyncio.Queue()
+        self._stream = self._methods.start("Play", _batches(self._commands))
+
+    async def close(self) -> None:
+        self._stream.cancel()
+
+    def join(self, match_id: str, seat: int | None = None, *, name: str = "", secret: str | None = None) -> Self:
+        self._book.join(match_id, seat, name, secret)
+        return self
+
+    async def _ready(self) -> Self:
+        while not self._book.settled:
+            await self._step()
+        return self
+
+    async def _step(self) -> None:
+        try:
+            if not self._events:
+                batch = await self._stream.read()
+                if not isinstance(batch, pb.PlayResponse):
+                    raise stream_ended()
+                self._events.extend(batch.events)
+            elif turn := self._book.handle(self._events.popleft()):
+                self._turns.append(turn)
+        except (grpc.RpcError, EquicastError) as error:
+            if not self._book.active:
+                await self.close()
+            await asyncio.sleep(self._book.patience.pause_after(error))
+            await self.close()
+            self._open()
+            self._book.resume()
+
+    def __aiter__(self) -> Self:
+        return self
+
+    async def __anext__(self) -> Turn:
+        while not self._turns:
+            if not self._book.active:
+                await self.close()
+                raise StopAsyncIteration
+            await self._step()
+        return self._turns.popleft()
+
+
+class Forecaster(_Resource):
+    forecast: Floats
+    name: str
+    scores: Scores | None
+
+    def __init__(self, methods: Methods, start: pb.ForecastRequest) -> None:
+        self._stream, self._start = methods.start("Forecast", None), start
+
+    async def _ready(self) -> Self:
+        await self._exchange(self._start)
+        return self
+
+    async def _exchange(self, request: pb.ForecastRequest) -> Floats:
+        try:
+            await self._stream.write(request)
+            answer = await self._stream.read()
+        except grpc.RpcError as error:
+            raise from_rpc(error) from None
+        self.forecast, self.name = np.array(answer.forecast), answer.forecaster
+        self.scores = convert(answer.scores) if request.with_scores else None
+        return self.forecast
+
+    async def observe(self, outcome: int, hint: ArrayLike | None = None, *, with_scores: bool = False) -> Floats:
+        return await self._exchange(
+            pb.ForecastRequest(outcome=outcome, hint=calls.floats(hint), with_scores=with_scores)
+        )
+
+    async def close(self) -> None:
+        self._stream.cancel()

@@ -1,0 +1,111 @@
+use std::fmt::Write;
+
+use equicast::engine::Match;
+use sha2::{Digest, Sha256};
+
+use crate::{assert_sound, builtin, play, start};
+
+fn last(played: &Match) -> &equicast::engine::Checkpoint {
+    played.checkpoints().last().unwrap()
+}
+
+/// A seed must give the same match on every machine, at every vector width. After a deliberate change to an agent,
+/// run with UPDATE_TRANSCRIPTS=1.
+#[test]
+fn every_agent_plays_every_game_as_its_transcript_says() {
+    let mut transcripts = String::new();
+    for agent in equicast::agent::catalogue() {
+        let (mut digest, mut games) = (Sha256::new(), 0);
+        for game in equicast::game::catalogue() {
+            let mut played = match start(&builtin(&game.name), &[&agent.name], 300, 5) {
+                Ok(played) => played,
+                Err(error) => {
+                    assert!(
+                        ["foster", "foster-vohra", "tit-for-tat"].contains(&&*agent.name),
+                        "{} in {}: {error}",
+                        agent.name,
+                        game.name
+                    );
+                    continue;
+                }
+            };
+            while !played.is_over() {
+                played.step().unwrap();
+                digest.update(serde_json::to_vec(&played.last_round()).unwrap());
+            }
+            assert_sound(&played);
+            games += 1;
+        }
+        writeln!(transcripts, "{} {games} {}", agent.name, hex::encode(&digest.finalize()[..8])).unwrap();
+    }
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/rust/transcripts.txt");
+    if std::env::var_os("UPDATE_TRANSCRIPTS").is_some() {
+        std::fs::write(path, &transcripts).unwrap();
+    }
+    assert_eq!(transcripts, std::fs::read_to_string(path).unwrap());
+}
+
+#[test]
+fn scripted_agents_in_the_prisoners_dilemma() {
+    let joint = |agents: [&str; 2]| last(&play(&builtin("prisoners-dilemma"), &agents, 10, 0)).joint.clone();
+    assert_eq!(joint(["tit-for-tat", "fixed:action=Defect"]), [0, 1, 0, 9]);
+    assert_eq!(joint(["tit-for-tat", "tit-for-tat:first=1"]), [0, 5, 5, 0]);
+    // The second defects once and then copies: CD, DC, and mutual defection from there.
+    assert_eq!(joint(["grim", "tit-for-tat:first=1"]), [0, 1, 1, 8]);
+    let mixed = last(&play(&builtin("prisoners-dilemma"), &["fixed:mix=1/4,3/4", "uniform"], 80_000, 0)).joint.clone();
+    assert!(
+        mixed.iter().zip([10_000, 10_000, 30_000, 30_000]).all(|(count, mean)| count.abs_diff(mean) < 600),
+        "{mixed:?}"
+    );
+}
+
+#[test]
+fn the_rivals_keep_their_guarantees() {
+    for agent in ["regret-matching", "blum-mansour", "blum-mansour:optimistic=true", "decision"] {
+        assert!(last(&play(&builtin("shapley"), &[agent], 200_000, 1)).ce_gap < 0.02, "{agent}");
+    }
+    let hedge = play(&builtin("shapley"), &["hedge"], 200_000, 1);
+    assert!(last(&hedge).cce_gap < 0.01 && last(&hedge).ce_gap > 0.05, "coarse equilibrium, but not correlated");
+    assert!(last(&play(&builtin("shapley"), &["smooth-fictitious"], 200_000, 1)).cce_gap < 0.05 * 3f64.ln());
+}
+
+#[test]
+fn the_exploiter_beats_deterministic_forecasters_only() {
+    for game in ["matching-pennies", "rock-paper-scissors"] {
+        for seed in 0..5 {
+            let payoff = |victim| {
+                last(&play(&builtin(game), &["exploiter", victim], 20_000, seed)).players[0].regret.mean_payoff
+            };
+            assert!(
+                payoff("mean") > 0.95 && payoff("fictitious") > 0.9,
+                "{game}, seed {seed}: {} and {}",
+                payoff("mean"),
+                payoff("fictitious")
+            );
+            assert!(payoff("calibrated") < 0.1, "{game}, seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn mistakes_name_their_cause() {
+    for (agent, cause) in [
+        ("blackwel", "did you mean `blackwell`"),
+        ("nobody-at-all", "choose from calibrated"),
+        ("blackwell:eps=0.1", "unknown option `eps`"),
+        ("blackwell:epsilon=0", "epsilon must be a number from 0.0001 to 1"),
+        ("blackwell:epsilon=nan", "epsilon must be"),
+        ("blackwell:epsilon", "key=value"),
+        ("blackwell:norm=l1:norm=l2", "given twice"),
+        ("calibrated:epsilon=0.1", "unknown option"),
+        ("doubling:decay=0.5", "goes with hint=recency"),
+        ("foster", "2 outcomes, not 3"),
+        ("foster-vohra:epsilon=0.001", "over its limit"),
+        ("fixed:action=3", "from 0 to 2"),
+        ("fixed:mix=0.5,0.5", "3 probabilities"),
+        ("remote:forecaster=hedge", "makes no forecasts"),
+    ] {
+        let error = start(&builtin("shapley"), &[agent], 1, 0).err().unwrap().to_string();
+        assert!(error.contains(cause), "{agent}: {error}");
+    }
+}

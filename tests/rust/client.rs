@@ -1,0 +1,98 @@
+//! The Rust client against a server in this process, over loopback.
+
+use equicast::ErrorKind;
+use equicast::rpc::{Client, NewMatch, State};
+use equicast::server::{Server, ServerOptions};
+use tokio::sync::oneshot;
+use tokio::task::JoinHandle;
+
+use crate::{builtin, play, start};
+
+struct Running {
+    address: String,
+    stop: oneshot::Sender<()>,
+    task: JoinHandle<equicast::Result<()>>,
+}
+
+impl Running {
+    async fn at(listen: &str, folder: &tempfile::TempDir) -> Self {
+        let mut options = ServerOptions::default();
+        (options.listen, options.data) = (listen.into(), Some(folder.path().into()));
+        let (server, (stop, stopped)) = (Server::bind(options).await.unwrap(), oneshot::channel());
+        Self {
+            address: server.address().to_string(),
+            stop,
+            task: tokio::spawn(server.run(async { drop(stopped.await) })),
+        }
+    }
+
+    async fn stop(self) -> String {
+        self.stop.send(()).unwrap();
+        self.task.await.unwrap().unwrap();
+        self.address
+    }
+}
+
+fn seeded(game: &str, seats: &[&str], rounds: u64, seed: u64) -> NewMatch {
+    let mut new = NewMatch::new(builtin(game), seats.iter().copied(), rounds);
+    new.seed = Some(seed);
+    new
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn one_stream_plays_many_matches_through_a_restart_as_if_they_were_local() {
+    let (folder, game) = (tempfile::tempdir().unwrap(), "random:actions=2x3x2:seed=3");
+    let mut server = Running::at("127.0.0.1:0", &folder).await;
+    let (client, mut ids) = (Client::connect(&server.address).await.unwrap(), Vec::new());
+    for seed in 0..20 {
+        ids.push(client.create_match(&seeded(game, &["remote", "hedge", "remote"], 300, seed)).await.unwrap().id);
+    }
+    let mut session = client.join(&ids[0], None).await.unwrap();
+    ids.iter().chain(&ids).skip(1).for_each(|id| session.join(id, None).unwrap());
+    let mut turns = 0;
+    while let Some(turn) = session.next_turn().await.unwrap() {
+        session.play(&turn, turn.best_response.unwrap());
+        turns += 1;
+        if turns % 5000 == 0 {
+            server = Running::at(&server.stop().await, &folder).await;
+        }
+    }
+    assert_eq!(turns, 20 * 2 * 300);
+    for (seed, id) in (0..).zip(&ids) {
+        let mut local = start(&builtin(game), &["calibrated", "hedge", "calibrated"], 300, seed).unwrap();
+        let mut watch = client.watch(id, 1).await.unwrap();
+        while let Some(batch) = watch.next().await.unwrap() {
+            for round in batch.rounds {
+                local.step().unwrap();
+                assert_eq!(Some(round), local.last_round());
+            }
+        }
+        assert_eq!(client.summary(id).await.unwrap().checkpoints, local.summary().checkpoints);
+    }
+    server.stop().await;
+}
+
+#[tokio::test]
+async fn a_summary_crosses_the_wire_whole_and_an_illegal_move_can_be_played_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let server = Running::at("127.0.0.1:0", &folder).await;
+    let client = Client::connect(&server.address).await.unwrap();
+    let hosted = client.create_match(&seeded("shapley", &["blackwell", "decision"], 5000, 1)).await.unwrap().id;
+    let mut watch = client.watch(&hosted, 5000).await.unwrap();
+    while watch.next().await.unwrap().is_some() {}
+    assert_eq!(
+        client.summary(&hosted).await.unwrap(),
+        play(&builtin("shapley"), &["blackwell", "decision"], 5000, 1).summary()
+    );
+
+    let id = client.create_match(&seeded("shapley", &["remote", "uniform"], 1, 1)).await.unwrap().id;
+    let mut session = client.join(&id, Some(0)).await.unwrap();
+    assert_eq!(client.join(&id, Some(0)).await.err().unwrap().kind(), ErrorKind::Denied);
+    let turn = session.next_turn().await.unwrap().unwrap();
+    session.play(&turn, 3);
+    assert_eq!(session.next_turn().await.unwrap_err().kind(), ErrorKind::Invalid);
+    session.play(&turn, 2);
+    assert!(session.next_turn().await.unwrap().is_none());
+    assert_eq!(client.info(&id).await.unwrap().state, State::Finished);
+    server.stop().await;
+}

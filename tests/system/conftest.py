@@ -1,0 +1,52 @@
+"""The binary, the clients and the pages, as users meet them."""
+
+import importlib.util
+import os
+from pathlib import Path
+
+import pytest
+
+import equicast
+from harness import BINARY, Server
+
+os.environ["EQUICAST_BIN"] = str(BINARY)
+for name in ("EQUICAST_TOKEN", "EQUICAST_SERVER", "EQUICAST_SECRET"):
+    os.environ.pop(name, None)
+
+
+def pytest_collection_modifyitems(config, items):
+    if not os.environ.get("EQUICAST_SHARED"):
+        items[:] = [item for item in items if not item.get_closest_marker("shared")]
+
+
+@pytest.fixture
+def serve():
+    """Starts servers with the given flags, and kills them afterwards."""
+    servers = []
+    yield lambda *flags: servers.append(Server(*flags)) or servers[-1]
+    for server in servers:
+        server.kill()
+
+
+@pytest.fixture
+def server(serve):
+    return serve()
+
+
+@pytest.fixture
+def client(server):
+    with equicast.connect(server.address) as client:
+        yield client
+
+
+@pytest.fixture(scope="session")
+def shared():
+    return Path(os.environ["EQUICAST_SHARED"])
+
+
+@pytest.fixture(scope="session")
+def audit(shared):
+    spec = importlib.util.spec_from_file_location("audit", shared / "audit.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module

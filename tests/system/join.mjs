@@ -1,0 +1,7 @@
+// Takes one seat and follows the advice: node join.mjs ADDR MATCH SEAT
+import { connect } from "equicast";
+
+const [address, id, seat] = process.argv.slice(2);
+const client = connect(address);
+for await (const turn of client.join(id, { seat: Number(seat), name: "node" })) turn.play(turn.bestResponse);
+client.close();

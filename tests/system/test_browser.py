@@ -1,0 +1,140 @@
+"""The dashboard and the reports, in headless Chromium."""
+
+import os
+import shutil
+from xml.etree import ElementTree
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import equicast
+from harness import ROOT, ask, until
+
+MARKUP = "</script><img src=x onerror=console.error(1)><!--"
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = (os.environ.get("EQUICAST_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=next(filter(None, map(shutil.which, names)), None))
+
+
+@pytest.fixture
+def page(browser):
+    with browser.new_context() as context:
+        page = context.new_page()
+        page.problems = []
+        page.on("console", lambda message: message.type in ("error", "warning") and page.problems.append(message.text))
+        page.on("pageerror", lambda error: page.problems.append(error))
+        yield page
+        assert page.problems == []
+
+
+def chart(page, title):
+    return page.locator("figure", has=page.get_by_role("heading", name=title, exact=True))
+
+
+def fits_a_phone(page):
+    page.set_viewport_size({"width": 360, "height": 740})
+    return until(lambda: page.evaluate("document.documentElement.scrollWidth") <= 360, 10)
+
+
+def test_a_match_started_from_the_keyboard_updates_live(server, client, page):
+    page.goto(f"http://{server.address}/")
+    page.get_by_label("Game").fill("jordan")
+    page.keyboard.press("Tab")
+    page.keyboard.type("1e9")
+    expect(page.get_by_label("Seat 2")).to_have_value("calibrated")
+    page.keyboard.press("Enter")
+    curve = chart(page, "Convergence").locator("[aria-label=line] path").first
+    expect(curve).not_to_have_attribute("d", curve.get_attribute("d"))
+    page.get_by_role("button", name="Cancel match").press("Enter")
+    expect(page.locator("#verdict")).to_contain_text("cancelled")
+    expect(page.locator("#verdict")).to_contain_text(client.match(client.matches()[0].id).summary().verdict.text)
+    expect(chart(page, "Joint play").locator("[aria-label=cell] rect")).to_have_count(8)
+    assert fits_a_phone(page)
+
+
+def test_a_person_plays_a_calibrated_agent(server, client, page):
+    page.goto(f"http://{server.address}/")
+    page.get_by_label("Game").fill("rock-paper-scissors")
+    page.get_by_label("Rounds").fill("3")
+    page.get_by_role("button", name="Play seat 0 myself").click()
+    for round, action in enumerate(["Paper", "Scissors", "Rock"], 1):
+        expect(page.get_by_role("status")).to_contain_text(f"Round {round}:")
+        if round == 2:
+            page.reload()
+            expect(page.get_by_role("status")).to_contain_text("you played Paper")
+        page.get_by_role("button", name=action).press("Enter")
+    expect(page.get_by_role("status")).to_contain_text("finished")
+    assert [played.actions[0] for played in client.match(client.matches()[0].id).watch()] == [1, 2, 0]
+
+
+def test_titles_and_names_are_text(server, client, page):
+    game = equicast.Game(client.game("shapley").payoffs, MARKUP, [MARKUP] * 2, [[MARKUP] * 3] * 2)
+    match = client.create_match(game, ["remote", "calibrated"], 20)
+    for turn in match.join(name=MARKUP):
+        turn.play(0)
+    for address, shown in [
+        ("", page.get_by_role("link", name=MARKUP)),
+        (f"#/matches/{match.id}", chart(page, "Joint play").locator("svg")),
+    ]:
+        page.goto(f"http://{server.address}/{address}")
+        expect(shown).to_be_visible()
+        assert page.locator("img").count() == 0 and fits_a_phone(page)
+
+
+def test_the_dashboard_asks_for_the_token(serve, page):
+    page.goto(f"http://{serve('--token', 'sesame').address}/")
+    page.get_by_label("Token").fill("sesame")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("No matches yet")).to_be_visible()
+    assert "401" in page.problems.pop()
+
+
+def test_a_tournaments_page(server, client, page):
+    client.create_tournament(ROOT / "examples/tournament.toml")
+    page.goto(f"http://{server.address}/")
+    page.get_by_role("link", name="Learners").click()
+    expect(page.get_by_text("finished · 600 of 600")).to_be_visible()
+    expect(chart(page, "Standings").locator("[aria-label=rule] line")).to_have_count(6)
+    expect(chart(page, "Head to head").locator("[aria-label=cell] rect")).to_have_count(30)
+    page.get_by_label("Game").select_option(index=7)
+    expect(chart(page, "Gap to equilibrium").locator("[aria-label=area]")).to_have_count(6)
+
+
+@pytest.mark.parametrize(
+    ("words", "charts"),
+    [
+        (["play", "shapley", "--rounds", "1e7"], 8),
+        (["play", "random:players=5:actions=6", "--rounds", 10], 7),
+        (["play", "random:players=1:actions=1", "--rounds", 1], 4),
+        (["forecast", "--outcomes", 3, "--nature", "drift"], 3),
+        (["tournament", "run", ROOT / "examples/tournament.toml"], 3),
+        (["reproduce", "--rounds", 1000], 6),
+    ],
+)
+def test_reports_open_offline(page, tmp_path, words, charts):
+    result = ask(*words, "--report", report := tmp_path / "report.html")
+    page.context.set_offline(True)
+    page.goto(report.as_uri())
+    expect(page.locator("figure svg")).to_have_count(charts)
+    expect(page.locator("code")).to_contain_text(f"equicast {words[0]}")
+    expect(page.get_by_text(f"Seed {result.get('seed', 1)}", exact=True)).to_be_visible()
+    assert report.stat().st_size < 2_000_000 and fits_a_phone(page)
+
+
+def test_charts_save_as_svg_and_png_and_a_reports_title_is_text(page, tmp_path):
+    (tmp_path / "game.nfg").write_text(f'NFG 1 R "{MARKUP}" {{ "a" "b" }} {{ 1 2 }} 1 2 3 4')
+    ask("play", tmp_path / "game.nfg", "-n", 100, "--report", tmp_path / "report.html")
+    page.goto((tmp_path / "report.html").as_uri())
+    expect(page.locator("h1")).to_have_text(MARKUP)
+    saved = {}
+    for kind in ("SVG", "PNG"):
+        with page.expect_download() as download:
+            chart(page, "Convergence").get_by_role("button", name=kind).press("Enter")
+        saved[kind] = download.value.path().read_bytes()
+    assert {"Round", "Gap"} <= set(ElementTree.fromstring(saved["SVG"]).itertext())
+    assert saved["PNG"].startswith(b"\x89PNG") and len(saved["PNG"]) > 10_000
