@@ -35,4 +35,5 @@ for game in ("random:actions=30", "covariant:actions=30:r=-0.8", "zero-sum:actio
             ours = timed("check", game, file.name)
         distance, seconds = highs(payoffs(game), joint)
         difference = abs(ours.result["ce_distance"] - distance)
-        print(f"| {game} | {name} | {ours.seconds:.2f} | {seconds:.2f} | {ours.seconds / seconds:.1f} | {difference:.0e} |")
+        ratio = ours.seconds / seconds
+        print(f"| {game} | {name} | {ours.seconds:.2f} | {seconds:.2f} | {ratio:.1f} | {difference:.0e} |")

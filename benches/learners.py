@@ -21,14 +21,14 @@ GAPS = (0.01, 0.001)
 SECONDS_EACH = 4.0
 BUILT_IN = ["shapley", "random:actions=10:seed=4", "zero-sum:actions=10", "random:players=5:actions=4:seed=1"]
 
-# Given a number of rounds, plays them and yields the seconds spent and the sum of their joint distributions.
+# Given a number of rounds, plays them and returns the seconds spent and the sum of their joint distributions.
 Learner = Callable[[int], tuple[float, Array]]
 
 
 def quantecon(u: Array) -> Learner:
     play = game_theory.FictitiousPlay(game_theory.NormalFormGame(np.moveaxis(u, 0, -1)))
     play.play(num_reps=2)
-    beliefs, played = tuple(np.random.default_rng(1).dirichlet(np.ones(count)) for count in u.shape[1:]), 0
+    beliefs, played = tuple(np.eye(count)[seat % count] for seat, count in enumerate(u.shape[1:])), 0
 
     def advance(rounds: int) -> tuple[float, Array]:
         nonlocal beliefs, played
@@ -42,6 +42,16 @@ def quantecon(u: Array) -> Learner:
         return seconds, joint
 
     return advance
+
+
+def quantecon_rate(u: Array) -> float:
+    """Its rounds a second when it keeps no history: the median of three runs."""
+    play, seconds = game_theory.FictitiousPlay(game_theory.NormalFormGame(np.moveaxis(u, 0, -1))), []
+    for _ in range(3):
+        started = time.perf_counter()
+        play.play(num_reps=10**5)
+        seconds.append(time.perf_counter() - started)
+    return 10**5 / sorted(seconds)[1]
 
 
 def product(mixes: list[Array]) -> Array:
@@ -113,12 +123,22 @@ def compare(game: object, baseline: float) -> None:
     rate = rounds / typical("play", game, "--rounds", rounds, "--seed", 1).seconds
     points = timed("play", game, "--rounds", int(SECONDS_EACH * rate), "--seed", 1).result["checkpoints"]
     reached = [settled([point["ce_gap"] for point in points], target) for target in GAPS]
-    times = [None if index is None else timed("play", game, "--rounds", points[index]["round"], "--seed", 1).seconds for index in reached]
+    times = [
+        None if index is None else timed("play", game, "--rounds", points[index]["round"], "--seed", 1).seconds
+        for index in reached
+    ]
     show(name, "equicast", rate, baseline, times, points[-1]["ce_gap"])
     for peer in (quantecon, noregret, open_spiel):
         curve = list(progress(u, peer(u)))
         reached = [settled([point[2] for point in curve], target) for target in GAPS]
-        show(name, peer.__name__, curve[-1][0] / curve[-1][1], baseline, [None if index is None else curve[index][1] for index in reached], curve[-1][2])
+        show(
+            name,
+            peer.__name__,
+            curve[-1][0] / curve[-1][1],
+            baseline,
+            [None if index is None else curve[index][1] for index in reached],
+            curve[-1][2],
+        )
 
 
 def scaling() -> None:
@@ -132,8 +152,7 @@ def scaling() -> None:
 
 
 if __name__ == "__main__":
-    shapley = quantecon(payoffs("shapley"))
-    baseline = 10**5 / sorted(shapley(10**5)[0] for _ in range(3))[1]
+    baseline = quantecon_rate(payoffs("shapley"))
     print(f"\nQuantEcon's fictitious play on shapley: {baseline:,.0f} rounds/s. Each learner has {SECONDS_EACH} s.")
     print("noregret and open_spiel average mixed strategies; equicast and quantecon sample play.\n")
     print("| Game | Learner | Rounds/s | x QuantEcon | s to 0.01 | s to 0.001 | Last gap |\n" + "|---" * 7 + "|")

@@ -21,12 +21,16 @@ STRATEGIES = {
 
 
 def dilemma(file: Path, repetitions: int) -> Path:
-    file.write_text(f'games = ["prisoners-dilemma"]\nentrants = {list(STRATEGIES)}\nrounds = {TURNS}\nrepetitions = {repetitions}')
+    file.write_text(
+        f'games = ["prisoners-dilemma"]\nentrants = {list(STRATEGIES)}\nrounds = {TURNS}\nrepetitions = {repetitions}'
+    )
     return file
 
 
 def beside_axelrod(file: Path) -> None:
-    tournament = axelrod.Tournament([strategy() for strategy in STRATEGIES.values()], turns=TURNS, repetitions=50, seed=1)
+    tournament = axelrod.Tournament(
+        [strategy() for strategy in STRATEGIES.values()], turns=TURNS, repetitions=50, seed=1
+    )
     started = time.perf_counter()
     scores = tournament.play(progress_bar=False).payoff_matrix
     # It also plays each strategy against itself, and plays a deterministic pair once and copies the result.
@@ -46,6 +50,8 @@ with tempfile.TemporaryDirectory() as folder:
     beside_axelrod(file)
     sizes = [peak_megabytes("tournament", "run", dilemma(file, repetitions)) for repetitions in (1112, 3334, 10_000)]
     print(f"peak memory at 33,000, 100,000 and 300,000 matches: {', '.join(f'{size:.0f}' for size in sizes)} MB")
-    file.write_text('games = ["shapley"]\nentrants = ["calibrated", "hedge", "decision"]\nrounds = 50000\nrepetitions = 40')
+    file.write_text(
+        'games = ["shapley"]\nentrants = ["calibrated", "hedge", "decision"]\nrounds = 50000\nrepetitions = 40'
+    )
     one, two = (typical("tournament", "run", file, "--jobs", jobs).seconds for jobs in (1, 2))
     print(f"two jobs: {one / two:.2f}x the speed of one (target 1.8x)")

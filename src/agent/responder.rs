@@ -17,6 +17,7 @@ fn best_responses(seat: &Seat) -> Regions {
     let (view, same_view) = (seat.view(), seat.view());
     let mut expected = vec![0.0; view.actions];
     Regions {
+        is_game: true,
         count: view.actions,
         of: Box::new(move |forecast| view.best_response(forecast, &mut expected)),
         directions: Box::new(move || payoff_directions(&same_view)),

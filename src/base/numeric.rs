@@ -6,7 +6,31 @@
 
 const LANES: usize = 4;
 
-#[inline]
+/// `sized!(size = expression, body)` compiles `body` once for each small size, as a constant, and once for the rest.
+/// Most rounds have two to four outcomes, where setting up a loop costs more than running it.
+macro_rules! sized {
+    ($size:ident = $value:expr, $body:expr) => {
+        match $value {
+            2 => {
+                let $size = 2;
+                $body
+            }
+            3 => {
+                let $size = 3;
+                $body
+            }
+            4 => {
+                let $size = 4;
+                $body
+            }
+            $size => $body,
+        }
+    };
+}
+
+pub(crate) use sized;
+
+#[inline(always)]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
     let mut lanes = [0.0; LANES];
@@ -20,14 +44,14 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// `into += scale * from`.
-#[inline]
+#[inline(always)]
 pub(crate) fn add_scaled(into: &mut [f64], scale: f64, from: &[f64]) {
     for (x, y) in into.iter_mut().zip(from) {
         *x += scale * y;
     }
 }
 
-#[inline]
+#[inline(always)]
 fn extreme(values: &[f64], start: f64, better: impl Fn(f64, f64) -> f64) -> f64 {
     let (chunks, rest) = values.as_chunks::<LANES>();
     let mut lanes = [start; LANES];
@@ -40,17 +64,18 @@ fn extreme(values: &[f64], start: f64, better: impl Fn(f64, f64) -> f64) -> f64 
     rest.iter().fold(joined, |best, &x| better(best, x))
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn max(values: &[f64]) -> f64 {
     extreme(values, f64::NEG_INFINITY, |a, b| if a > b { a } else { b })
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn min(values: &[f64]) -> f64 {
     extreme(values, f64::INFINITY, |a, b| if a < b { a } else { b })
 }
 
 /// The first index of the largest value.
+#[inline(always)]
 pub(crate) fn argmax(values: &[f64]) -> usize {
     let top = max(values);
     values.iter().position(|&x| x == top).unwrap_or(0)
@@ -67,7 +92,7 @@ pub(crate) fn l1_distance(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// Scales non-negative weights to sum to 1.
-#[inline]
+#[inline(always)]
 pub(crate) fn normalise(weights: &mut [f64]) {
     let total: f64 = weights.iter().sum();
     weights.iter_mut().for_each(|weight| *weight /= total);

@@ -15,7 +15,7 @@ pub(super) enum AgentCommand {
     /// List the agents, with their options, guarantees and sources
     List,
     /// Play a remote seat on a server with a built-in agent that runs here
-    Run(Run),
+    Run(Box<Run>),
 }
 
 #[derive(clap::Args)]

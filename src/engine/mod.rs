@@ -89,6 +89,8 @@ pub struct Match {
     joint: Vec<f64>,
     round: u64,
     due: u64,
+    /// Whether checkpoints hold the gap alone, but for the last.
+    lean: bool,
     checkpoints: Vec<Checkpoint>,
 }
 
@@ -126,6 +128,7 @@ impl Match {
             joint,
             round: 0,
             due: 1,
+            lean: false,
             checkpoints: Vec::new(),
         })
     }
@@ -226,7 +229,7 @@ impl Match {
         self.chosen = false;
         self.round += 1;
         if self.round == self.due {
-            self.checkpoints.push(self.measure());
+            self.checkpoints.push(if self.lean && !self.is_over() { self.measure_gap() } else { self.measure() });
             self.due = next_checkpoint(self.round).min(self.config.rounds);
         }
         Ok(())
@@ -261,7 +264,21 @@ impl Match {
         self.joint.iter().map(|&count| count as u64).collect()
     }
 
-    pub(crate) fn measure(&self) -> Checkpoint {
+    /// Spares a caller that wants only the curve of gaps and the final figures the cost of the rest.
+    pub(crate) fn lean(self, lean: bool) -> Self {
+        Self { lean, ..self }
+    }
+
+    fn measure_gap(&self) -> Checkpoint {
+        let game = &self.config.game;
+        Checkpoint {
+            round: self.round,
+            relative_gap: Gaps::of(game, regrets(game, &self.joint, self.round as f64)).relative,
+            ..Checkpoint::default()
+        }
+    }
+
+    fn measure(&self) -> Checkpoint {
         let game = &self.config.game;
         let stats = regrets(game, &self.joint, self.round.max(1) as f64).zip(&self.players);
         let players: Vec<_> = stats.map(|(regret, player)| SeatStats { regret, scores: player.scores() }).collect();

@@ -155,7 +155,7 @@ impl Summary {
             cce_gap: last.cce_gap,
             relative_gap: last.relative_gap,
             ce_distance: None,
-            verdict: Checkpoint::verdict(&checkpoints, config.tolerance),
+            verdict: Checkpoint::verdict(&checkpoints, config.tolerance).worded(last.round),
             nearest_equilibrium: Vec::new(),
             welfare: Welfare {
                 play: players.iter().map(|player| player.stats.regret.mean_payoff).sum(),

@@ -1,4 +1,4 @@
-//! Linear programs, solved by libraries and checked here.
+//! Linear programs. Each solver's answer is checked here, and the next solver is tried if it fails.
 
 use std::time::Duration;
 
@@ -11,6 +11,8 @@ use crate::base::error::{Result, ensure, error};
 const FEASIBILITY: f64 = 1e-10;
 /// An answer that breaks a constraint by more than this is a failure, whatever its solver says.
 const ACCEPTED_RESIDUAL: f64 = 1e-8;
+/// Past this many coefficients our own method beats the library's.
+const LARGE: usize = 4000;
 const TIME_LIMIT: Duration = Duration::from_secs(60);
 
 /// `sum of coefficient * variable`, held against `bound`.
@@ -36,6 +38,11 @@ pub(super) struct Program<'a> {
 
 impl Program<'_> {
     pub fn solve(&self) -> Result<Vec<f64>> {
+        let large = self.rows.iter().map(|row| row.terms.len()).sum::<usize>() > LARGE;
+        if large && let Some(Ok(point)) = super::dual_simplex::solve(self).map(|point| self.checked(point)) {
+            return Ok(point);
+        }
+        tracing::debug!(large, "solving with the library");
         self.simplex().and_then(|point| self.checked(point)).or_else(|first| {
             let second = self.interior_point().and_then(|point| self.checked(point));
             second.map_err(|second| error!(Solver, "both LP solvers failed ({first}; {second})"))
@@ -111,5 +118,44 @@ impl Program<'_> {
         solver.solve();
         ensure!(solver.solution.status == SolverStatus::Solved, Solver, "interior point: {}", solver.solution.status);
         Ok(solver.solution.x)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::numeric::dot;
+    use crate::base::random::Random;
+
+    /// A solver that gave up would go unnoticed in `solve`, where the next one covers for it.
+    #[test]
+    fn each_solver_finds_the_same_optimum_by_itself() {
+        for seed in 0..40 {
+            let (mut random, size) = (Random::new(seed, 0), 30);
+            let mut row = |_| {
+                // Whole entries make ties, and the uniform point is feasible.
+                let terms: Vec<_> = (0..size).map(|variable| (variable, random.below(5) as f64 - 2.0)).collect();
+                Row { bound: terms.iter().map(|term| term.1).sum::<f64>() / size as f64, terms }
+            };
+            let rows: Vec<_> = (0..25).map(&mut row).collect();
+            let costs: Vec<_> = (0..size).map(|_| random.below(3) as f64 - 1.0).collect();
+            let equality = Row { terms: (0..size).map(|variable| (variable, 1.0)).collect(), bound: 1.0 };
+            let program = Program { costs, upper: vec![0.1; size], rows: &rows, equality };
+            let points = [
+                super::super::dual_simplex::solve(&program).unwrap(),
+                program.simplex().unwrap(),
+                program.interior_point().unwrap(),
+            ];
+            let values = points.map(|point| dot(&program.costs, &program.checked(point).unwrap()));
+            assert!(values.iter().all(|value| (value - values[0]).abs() < 1e-7), "seed {seed}: {values:?}");
+        }
+    }
+
+    #[test]
+    fn an_infeasible_program_is_a_failure_and_not_a_number() {
+        let equality = Row { terms: vec![(0, 1.0)], bound: 1.0 };
+        let program = Program { costs: vec![1.0], upper: vec![0.5], rows: &[], equality };
+        assert!(super::super::dual_simplex::solve(&program).is_none());
+        assert_eq!(program.solve().unwrap_err().kind(), crate::ErrorKind::Solver);
     }
 }

@@ -1,5 +1,6 @@
 //! Correlated equilibria: regrets, distance to the polytope, optimal equilibria and the verdict on convergence.
 
+mod dual_simplex;
 mod lp;
 pub(crate) mod polytope;
 mod regret;

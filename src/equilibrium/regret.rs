@@ -1,5 +1,7 @@
 //! What each player would have gained by playing otherwise.
 
+use std::borrow::Borrow;
+
 use serde::{Deserialize, Serialize};
 
 use crate::base::numeric;
@@ -33,12 +35,14 @@ pub struct Regret {
 
 /// Each seat's regrets under the distribution `weights / total`.
 pub(crate) fn regrets(game: &Game, weights: &[f64], total: f64) -> impl Iterator<Item = Regret> {
+    let mut scratch = Vec::new();
     (0..game.seats()).map(move |seat| {
         let view = game.view(seat);
         let unit = view.range / total;
         let mut regret =
             Regret { mean_payoff: numeric::dot(&game.payoffs()[seat], weights) / total, ..Regret::default() };
-        let mut scratch = vec![0.0; 2 * view.actions];
+        scratch.clear();
+        scratch.resize(2 * view.actions, 0.0);
         let (losses, overall) = scratch.split_at_mut(view.actions);
         let mut suffered = 0.0;
         for played in 0..view.actions {
@@ -71,8 +75,8 @@ pub(crate) struct Gaps {
 }
 
 impl Gaps {
-    pub fn of<'a>(game: &Game, regrets: impl Iterator<Item = &'a Regret>) -> Self {
-        regrets.enumerate().fold(Self::default(), |gaps, (seat, regret)| Self {
+    pub fn of(game: &Game, regrets: impl Iterator<Item: Borrow<Regret>>) -> Self {
+        regrets.map(|regret| regret.borrow().clone()).enumerate().fold(Self::default(), |gaps, (seat, regret)| Self {
             swap: gaps.swap.max(regret.swap_regret),
             external: gaps.external.max(regret.external_regret),
             relative: gaps.relative.max(game.view(seat).share(regret.swap_regret)),

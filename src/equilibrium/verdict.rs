@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::base::error::{Result, ensure};
 use crate::base::numeric;
 
-/// The rate is fitted to the checkpoints after this fraction of the rounds.
+/// The rate is fitted to the checkpoints after this fraction of the rounds, so it needs this many.
 const WINDOW: u64 = 100;
 /// A gap that falls more slowly than T to this power is taken to be level.
 const SLOWEST_RATE: f64 = -0.1;
@@ -60,7 +60,7 @@ impl Verdict {
         let slope_after = |start: u64| {
             numeric::log_slope(gaps.iter().filter(|point| point.0 >= start).map(|&(round, gap)| (round as f64, gap)))
         };
-        let rate = slope_after(rounds / WINDOW);
+        let rate = slope_after(rounds / WINDOW).filter(|_| rounds >= WINDOW);
         // An early fall must not pass for a present one, so the last decade has to fall too.
         let falling = rate.is_some_and(|rate| rate <= SLOWEST_RATE)
             && slope_after(rounds / 10).is_some_and(|rate| rate <= SLOWEST_RATE / 2.0);
@@ -69,9 +69,12 @@ impl Verdict {
             None if falling => Convergence::Approaching,
             None => Convergence::NotApproaching,
         };
-        let mut verdict = Self { status, tolerance, since_round, rate, text: String::new() };
-        verdict.text = if rounds == 0 { "No round has been played.".into() } else { verdict.to_string() };
-        verdict
+        Self { status, tolerance, since_round, rate, text: String::new() }
+    }
+
+    /// The same with its sentence, which a tournament's many matches do without.
+    pub(crate) fn worded(self, rounds: u64) -> Self {
+        Self { text: if rounds == 0 { "No round has been played.".into() } else { self.to_string() }, ..self }
     }
 }
 
@@ -81,7 +84,8 @@ impl fmt::Display for Verdict {
         match (self.status, self.since_round, self.rate) {
             (_, Some(round), _) => write!(
                 out,
-                "Within tolerance: the gap to correlated equilibrium has been at most {tolerance} since round {round}."
+                "Within tolerance: the gap to correlated equilibrium has been at most {tolerance} since round {}.",
+                indicatif::HumanCount(round)
             ),
             (Convergence::Approaching, _, Some(rate)) => write!(
                 out,

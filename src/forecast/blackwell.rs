@@ -11,7 +11,7 @@ use super::multiplicative::Multiplicative;
 use super::projection::Projection;
 use super::{Method, Scores};
 use crate::base::error::Result;
-use crate::base::numeric;
+use crate::base::numeric::{self, sized};
 
 /// The bound shown beside the score fails with at most this probability.
 pub(super) const RISK: f64 = 0.05;
@@ -28,11 +28,15 @@ pub(super) struct Settings {
     pub epsilon: f64,
     pub norm: Norm,
     pub solver: Solver,
+    /// The grid's radius as a share of epsilon, at most 1.
+    pub fineness: f64,
 }
 
 /// The past, and the grid points in play this round.
 pub(super) struct Ledger {
     pub grid: Grid,
+    /// 1/n.
+    step: f64,
     visited: Cells<u32>,
     projection: Projection,
     points: Vec<u32>,
@@ -63,8 +67,10 @@ impl Ledger {
     }
 
     fn add_scratch(&mut self) {
-        self.points.extend_from_slice(&self.point);
-        self.cells.push(self.visited.find(&self.point));
+        sized!(size = self.grid.outcomes, {
+            self.points.extend_from_slice(&self.point[..size]);
+            self.cells.push(self.visited.find(&self.point[..size]));
+        })
     }
 
     /// Adds a point that answers Nature's mix, and writes its losses. The point nearest that mix loses at most the
@@ -94,9 +100,12 @@ impl Ledger {
     #[inline]
     fn losses_in(&self, cell: Option<usize>, point: &[u32], out: &mut [f64]) {
         let Some(cell) = cell else { return out.fill(0.0) };
-        self.projection.direction(cell, out);
-        let mean = out.iter().zip(point).map(|(w, &x)| w * f64::from(x)).sum::<f64>() / f64::from(self.grid.steps);
-        out.iter_mut().for_each(|w| *w = mean - *w);
+        sized!(size = self.grid.outcomes, {
+            let out = &mut out[..size];
+            self.projection.direction(cell, out);
+            let mean = out.iter().zip(&point[..size]).map(|(w, &x)| w * f64::from(x)).sum::<f64>() * self.step;
+            out.iter_mut().for_each(|w| *w = mean - *w);
+        })
     }
 
     pub fn losses(&self, point: &[u32], out: &mut [f64]) {
@@ -127,7 +136,7 @@ pub(super) struct Blackwell {
 impl Settings {
     pub fn grid(&self) -> Result<Grid> {
         // Multiplicative weights solves only approximately, so it gets half of epsilon and the grid the other half.
-        let radius = if self.solver == Solver::Exact { self.epsilon } else { self.epsilon / 2.0 };
+        let radius = self.epsilon * if self.solver == Solver::Exact { self.fineness } else { 0.5 };
         Grid::covering(self.outcomes, radius, self.norm)
     }
 }
@@ -137,6 +146,7 @@ impl Blackwell {
         let (grid, outcomes) = (settings.grid()?, settings.outcomes);
         let listed = (settings.solver == Solver::Multiplicative).then(|| Multiplicative::new(&grid, settings.epsilon));
         let ledger = Ledger {
+            step: 1.0 / f64::from(grid.steps),
             visited: Cells::new(outcomes),
             projection: Projection::new(settings.norm, outcomes, grid.steps),
             points: Vec::new(),
@@ -195,7 +205,7 @@ impl Blackwell {
                 minimax.weights[0] = weight;
             } else {
                 minimax.weights.push(weight);
-                ledger.points.extend_from_slice(ledger.visited.key(cell));
+                sized!(size = ledger.grid.outcomes, ledger.points.extend_from_slice(&ledger.visited.key(cell)[..size]));
                 ledger.cells.push(Some(cell));
                 ledger.last_losses(minimax.push());
             }
@@ -258,7 +268,8 @@ impl Method for Blackwell {
         let point = &points[index * grid.outcomes..][..grid.outcomes];
         let cell = cells[index].unwrap_or_else(|| visited.add(point));
         self.rounds += 1;
-        projection.record(cell, point, outcome, self.settings.epsilon * self.rounds as f64);
+        let allowed = self.settings.epsilon * self.rounds as f64;
+        sized!(size = point.len(), projection.record(cell, &point[..size], outcome, allowed));
     }
 
     fn report(&self, scores: &mut Scores) {

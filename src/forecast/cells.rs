@@ -26,7 +26,7 @@ impl<T: Copy + Eq + Hash> Cells<T> {
         &self.keys[cell * self.width..][..self.width]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, key: &[T]) -> Option<usize> {
         self.table
             .find(self.hasher.hash_one(key), |&cell| same(self.key(cell as usize), key))

@@ -25,10 +25,14 @@ const EMPHASIS: f64 = 2.0;
 const ALLOWED_GROWTH: f64 = 4.0;
 const MAX_SUMS: usize = 1 << 25;
 
+type Classifier = Box<dyn FnMut(&[f64]) -> usize + Send>;
+
 /// A partition of the forecasts. For a player, region b holds those to which action b is the best response.
 pub(crate) struct Regions {
+    /// Whether they are a player's.
+    pub is_game: bool,
     pub count: usize,
-    pub of: Box<dyn FnMut(&[f64]) -> usize + Send>,
+    pub of: Classifier,
     /// Directions in which an error matters most, end to end. Any will do, or none.
     pub directions: Box<dyn Fn() -> Vec<f64> + Send>,
 }

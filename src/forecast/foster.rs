@@ -60,6 +60,10 @@ impl Method for Foster {
         *seen = (seen.0 + 1, seen.1 + outcome as i64);
     }
 
+    fn bytes(&self) -> usize {
+        size_of_val(&self.seen[..])
+    }
+
     fn points_to_fill(&self, _rounds: u64) -> f64 {
         self.grid.size()
     }

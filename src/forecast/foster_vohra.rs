@@ -19,6 +19,7 @@ pub(super) struct FosterVohra {
     counts: Vec<i64>,
     /// For each point, those it regrets not having forecast, most regretted first.
     regrets: Vec<Vec<(usize, f64)>>,
+    regret_bytes: usize,
     /// The search's points in order of discovery, each point's place among them, and the path being explored.
     found: Vec<usize>,
     place: Vec<usize>,
@@ -48,6 +49,7 @@ impl FosterVohra {
             points,
             counts: vec![0; size * outcomes],
             regrets: vec![Vec::new(); size],
+            regret_bytes: 0,
             found: Vec::new(),
             place: vec![UNSEEN; size],
             path: Vec::new(),
@@ -126,11 +128,17 @@ impl Method for FosterVohra {
             terms.map(|(x, count)| x * (x * rounds - 2 * steps * count)).sum()
         };
         let (own, regrets) = (loss(played), &mut self.regrets[played]);
+        let room = regrets.capacity();
         regrets.clear();
         regrets.extend(
             (0..self.points.len()).map(|other| (other, (own - loss(other)) as f64)).filter(|pair| pair.1 > 0.0),
         );
+        self.regret_bytes += (regrets.capacity() - room) * size_of::<(usize, f64)>();
         regrets.sort_unstable_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
+    }
+
+    fn bytes(&self) -> usize {
+        self.regret_bytes + self.points.bytes() + size_of::<f64>() * (self.rates.capacity() + self.counts.len())
     }
 
     fn points_to_fill(&self, _rounds: u64) -> f64 {

@@ -1,6 +1,7 @@
 //! The epsilon-grid: the points x/n of the simplex with whole x. It is listed only by the methods that need a list.
 
 use crate::base::error::{Result, ensure};
+use crate::base::numeric::sized;
 
 /// The calibration norm.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,15 +67,20 @@ impl Grid {
 
     /// Writes the point nearest `target`, in each of the three norms, by largest remainders.
     pub fn round(&mut self, target: &[f64], point: &mut [u32]) {
+        sized!(size = self.outcomes, self.round_sized(&target[..size], &mut point[..size]));
+    }
+
+    #[inline(always)]
+    fn round_sized(&mut self, target: &[f64], point: &mut [u32]) {
         let mut short = self.steps as usize;
-        for ((x, remainder), chance) in point.iter_mut().zip(&mut self.remainders).zip(target) {
+        for ((x, remainder), chance) in point.iter_mut().zip(&mut self.remainders[..target.len()]).zip(target) {
             let scaled = chance * f64::from(self.steps);
             *x = scaled as u32;
             *remainder = scaled - f64::from(*x);
             short = short.saturating_sub(*x as usize);
         }
-        let remainders = &self.remainders;
-        if self.outcomes <= 8 {
+        let remainders = &self.remainders[..target.len()];
+        if target.len() <= 8 {
             for (a, x) in point.iter_mut().enumerate() {
                 let before = remainders[..a].iter().filter(|&&other| other >= remainders[a]).count();
                 let after = remainders[a + 1..].iter().filter(|&&other| other > remainders[a]).count();

@@ -15,22 +15,37 @@ pub trait Hint: Send {
     fn observe(&mut self, outcome: usize);
 }
 
-/// The hint that `spec` asks for. `start` is its belief before any round, and weighs as much as one.
-pub(super) fn build(spec: &Spec, start: Vec<f64>) -> Result<Box<dyn Hint>> {
-    let kind = spec.choice("hint", &["frequency", "recency", "markov"].map(|kind| (kind, kind)))?;
+/// The hint that `spec` asks for. `start` is its belief before any round, and weighs as much as one. If it asks
+/// for none, `default_decay` chooses recency over frequency. Returns it with the memory of its tables.
+pub(super) fn build(spec: &Spec, start: Vec<f64>, default_decay: Option<f64>) -> Result<(Box<dyn Hint>, usize)> {
+    let kind = if spec.has("hint") {
+        spec.choice("hint", &["frequency", "recency", "markov"].map(|kind| (kind, kind)))?
+    } else {
+        ""
+    };
     ensure!(kind == "recency" || !spec.has("decay"), Invalid, "decay goes with hint=recency");
     ensure!(kind == "markov" || !spec.has("order"), Invalid, "order goes with hint=markov");
-    let overall = Frequency { counts: start, total: 1.0 };
-    Ok(match kind {
-        "recency" => Box::new(Recency { belief: overall.counts, decay: spec.number("decay", 0.0..=1.0)? }),
-        "markov" => Box::new(Markov::new(spec, overall)?),
-        _ => Box::new(overall),
-    })
+    let decay = match kind {
+        "recency" => spec.number("decay", 0.001..=1.0)?,
+        "" => default_decay.unwrap_or(1.0),
+        _ => 1.0,
+    };
+    let overall = Frequency { counts: start, total: 1.0, next: 1.0, growth: 1.0 / decay };
+    if kind != "markov" {
+        return Ok((Box::new(overall), 0));
+    }
+    let markov = Markov::new(spec, overall)?;
+    let bytes = markov.tables.iter().map(|table| size_of_val(&table.0[..])).sum();
+    Ok((Box::new(markov), bytes))
 }
 
+/// Weighted frequencies. In place of the past decaying, each round weighs `growth` times the last, so that a round
+/// touches one count.
 struct Frequency {
     counts: Vec<f64>,
     total: f64,
+    next: f64,
+    growth: f64,
 }
 
 impl Hint for Frequency {
@@ -40,26 +55,14 @@ impl Hint for Frequency {
     }
 
     fn observe(&mut self, outcome: usize) {
-        self.counts[outcome] += 1.0;
-        self.total += 1.0;
-    }
-}
-
-struct Recency {
-    belief: Vec<f64>,
-    decay: f64,
-}
-
-impl Hint for Recency {
-    fn predict(&mut self, forecast: &mut [f64]) {
-        forecast.copy_from_slice(&self.belief);
-    }
-
-    fn observe(&mut self, outcome: usize) {
-        // Dropping what has all but vanished keeps subnormal numbers, which are slow, out of every later loop.
-        self.belief.iter_mut().for_each(|chance| *chance = if *chance > 1e-30 { *chance * self.decay } else { 0.0 });
-        self.belief[outcome] += 1.0 - self.decay;
-        crate::base::numeric::normalise(&mut self.belief);
+        self.next *= self.growth;
+        self.counts[outcome] += self.next;
+        self.total += self.next;
+        if self.total > 1e30 {
+            // Dropping what has all but vanished keeps subnormal numbers, which are slow, out of every later loop.
+            self.counts.iter_mut().for_each(|count| *count = if *count > 1.0 { *count / self.next } else { 0.0 });
+            (self.total, self.next) = (self.counts.iter().sum(), 1.0);
+        }
     }
 }
 

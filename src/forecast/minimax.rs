@@ -9,7 +9,7 @@
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
 use crate::base::error::{Result, error};
-use crate::base::numeric::{self, add_scaled};
+use crate::base::numeric::{self, add_scaled, sized};
 
 /// By how much a mix may miss the bound. A grid's radius can equal epsilon exactly, so it cannot be 0.
 pub(super) const SLACK: f64 = 1e-8;
@@ -63,7 +63,7 @@ impl Minimax {
     #[inline]
     pub fn push(&mut self) -> &mut [f64] {
         let start = self.losses.len();
-        self.losses.resize(start + self.outcomes, 0.0);
+        sized!(size = self.outcomes, self.losses.extend(std::iter::repeat_n(0.0, size)));
         &mut self.losses[start..]
     }
 
@@ -77,13 +77,16 @@ impl Minimax {
     /// The mix's loss against the worst outcome.
     #[inline]
     pub fn worst_loss(&mut self) -> f64 {
-        self.scratch.fill(0.0);
-        for (&weight, column) in self.weights.iter().zip(self.losses.chunks_exact(self.outcomes)) {
-            if weight > 0.0 {
-                add_scaled(&mut self.scratch, weight, column);
+        sized!(size = self.outcomes, {
+            let total = &mut self.scratch[..size];
+            total.fill(0.0);
+            for (&weight, column) in self.weights.iter().zip(self.losses.chunks_exact(size)) {
+                if weight > 0.0 {
+                    add_scaled(total, weight, column);
+                }
             }
-        }
-        numeric::max(&self.scratch)
+            numeric::max(total)
+        })
     }
 
     /// Finds weights whose worst loss is at most `bound`, aiming for `aim`, which is no higher. No loss exceeds
@@ -97,7 +100,9 @@ impl Minimax {
         mut answer: impl FnMut(&[f64], &mut [f64]),
     ) -> Result<()> {
         self.scale = 1.0 / largest;
-        if self.solve_quickly(aim, &mut answer) && self.worst_loss() <= bound + SLACK {
+        if sized!(size = self.outcomes, self.solve_quickly(size, aim, &mut answer))
+            && self.worst_loss() <= bound + SLACK
+        {
             return Ok(());
         }
         self.solve_carefully(bound, &mut answer)
@@ -115,15 +120,16 @@ impl Minimax {
         answer(&self.nature, &mut self.losses[start..]);
     }
 
-    fn solve_quickly(&mut self, aim: f64, answer: &mut impl FnMut(&[f64], &mut [f64])) -> bool {
+    #[inline(always)]
+    fn solve_quickly(&mut self, size: usize, aim: f64, answer: &mut impl FnMut(&[f64], &mut [f64])) -> bool {
         self.tableau.clear();
         self.costs.clear();
         self.nonbasic.clear();
-        self.right.fill(1.0);
+        self.right[..size].fill(1.0);
         self.objective = 0.0;
-        self.basic.iter_mut().enumerate().for_each(|(row, variable)| *variable = row);
+        self.basic[..size].iter_mut().enumerate().for_each(|(row, variable)| *variable = row);
         while self.tableau.len() < self.losses.len() {
-            self.enter_column();
+            self.enter_column(size);
         }
         let goal = 1.0 / ((aim + SLACK / 2.0) * self.scale + SHIFT);
         for _ in 0..20 * self.most_columns() {
@@ -132,33 +138,34 @@ impl Minimax {
             }
             let mut entering = numeric::argmax(&self.costs);
             if self.costs[entering] <= IMPROVING {
-                self.nature.fill(0.0);
+                self.nature[..size].fill(0.0);
                 for (&variable, cost) in self.nonbasic.iter().zip(&self.costs).filter(|pair| *pair.0 < self.outcomes) {
                     self.nature[variable] = -cost;
                 }
                 self.generate(answer);
-                entering = self.enter_column();
+                entering = self.enter_column(size);
                 if self.costs[entering] <= IMPROVING || entering > self.most_columns() {
                     return self.read_weights();
                 }
             }
-            let Some(leaving) = self.leaving_row(entering) else { return false };
-            self.pivot(leaving, entering);
+            let Some(leaving) = self.leaving_row(size, entering) else { return false };
+            self.pivot(size, leaving, entering);
         }
         false
     }
 
     /// Brings the next column into the tableau, in terms of the current basis, and returns its number.
-    fn enter_column(&mut self) -> usize {
-        let (size, index, scale) = (self.outcomes, self.costs.len(), self.scale);
+    #[inline(always)]
+    fn enter_column(&mut self, size: usize) -> usize {
+        let (index, scale) = (self.costs.len(), self.scale);
         let losses = &self.losses[index * size..][..size];
         let shifted = |variable: usize| losses.get(variable).map(|loss| loss * scale + SHIFT);
-        self.tableau.extend(self.basic.iter().map(|&variable| shifted(variable).unwrap_or(0.0)));
+        self.tableau.extend(self.basic[..size].iter().map(|&variable| shifted(variable).unwrap_or(0.0)));
         let (earlier, column) = self.tableau.split_at_mut(index * size);
         let mut cost = 1.0;
         for (other, (&variable, other_cost)) in self.nonbasic.iter().zip(&self.costs).enumerate() {
             if let Some(entry) = shifted(variable) {
-                add_scaled(column, entry, &earlier[other * size..][..size]);
+                add_scaled(&mut column[..size], entry, &earlier[other * size..][..size]);
                 cost += entry * other_cost;
             }
         }
@@ -169,20 +176,22 @@ impl Minimax {
 
     /// Harris's ratio test: of the rows that nearly tie, the one with the largest pivot. These programs are highly
     /// degenerate, and the plain test ruins the basis by pivoting on rounding error.
-    fn leaving_row(&mut self, entering: usize) -> Option<usize> {
-        let column = &self.tableau[entering * self.outcomes..][..self.outcomes];
-        for ((steepness, entry), right) in self.scratch.iter_mut().zip(column).zip(&self.right) {
+    #[inline(always)]
+    fn leaving_row(&mut self, size: usize, entering: usize) -> Option<usize> {
+        let (column, rights, scratch) =
+            (&self.tableau[entering * size..][..size], &self.right[..size], &mut self.scratch[..size]);
+        for ((steepness, entry), right) in scratch.iter_mut().zip(column).zip(rights) {
             *steepness = entry / (right + INFEASIBILITY);
         }
-        let steepest = numeric::max(&self.scratch);
-        for ((pivot, &entry), right) in self.scratch.iter_mut().zip(column).zip(&self.right) {
+        let steepest = numeric::max(scratch);
+        for ((pivot, &entry), right) in scratch.iter_mut().zip(column).zip(rights) {
             *pivot = if entry >= steepest * right { entry } else { 0.0 };
         }
-        Some(numeric::argmax(&self.scratch)).filter(|&row| self.scratch[row] > LEAST_PIVOT)
+        Some(numeric::argmax(scratch)).filter(|&row| scratch[row] > LEAST_PIVOT)
     }
 
-    fn pivot(&mut self, row: usize, entering: usize) {
-        let size = self.outcomes;
+    #[inline(always)]
+    fn pivot(&mut self, size: usize, row: usize, entering: usize) {
         let (before, rest) = self.tableau.split_at_mut(entering * size);
         let (column, after) = rest.split_at_mut(size);
         let (inverse, cost) = (1.0 / column[row], self.costs[entering]);
@@ -198,8 +207,8 @@ impl Minimax {
         for (other, cost) in self.costs[entering + 1..].iter_mut().enumerate() {
             *cost -= eliminate(&mut after[other * size..][..size]);
         }
-        self.objective += eliminate(&mut self.right);
-        self.right.iter_mut().for_each(|right| *right = if *right > 0.0 { *right } else { 0.0 });
+        self.objective += eliminate(&mut self.right[..size]);
+        self.right[..size].iter_mut().for_each(|right| *right = if *right > 0.0 { *right } else { 0.0 });
         column.iter_mut().for_each(|entry| *entry *= -inverse);
         column[row] = inverse;
         self.costs[entering] = -cost * inverse;

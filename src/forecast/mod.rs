@@ -105,6 +105,7 @@ pub struct Forecaster {
     guarantee: &'static str,
     method: Box<dyn Method>,
     hint: Box<dyn Hint>,
+    hint_bytes: usize,
     /// A caller's hint may be anything; the built-in ones need no checking.
     foreign_hint: bool,
     hinted: Vec<f64>,
@@ -125,10 +126,9 @@ impl Forecaster {
             Invalid,
             "there must be from 1 to {MAX_OUTCOMES} outcomes, not {outcomes}"
         );
-        let regions = Regions { count: outcomes, of: Box::new(numeric::argmax), directions: Box::new(Vec::new) };
-        let mut forecaster = registry::build(spec, outcomes, regions, Random::new(seed, 0))?;
-        forecaster.method.trust_hint();
-        Ok(forecaster)
+        let regions =
+            Regions { is_game: false, count: outcomes, of: Box::new(numeric::argmax), directions: Box::new(Vec::new) };
+        registry::build(spec, outcomes, regions, Random::new(seed, 0))
     }
 
     /// Follows `hint` wherever calibration allows, in place of the built-in one.
@@ -246,7 +246,7 @@ impl Forecaster {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.method.bytes() + self.scorer.bytes()
+        self.method.bytes() + self.scorer.bytes() + self.hint_bytes
     }
 
     /// Says so if the grid is too fine for the score to come down within `rounds`.

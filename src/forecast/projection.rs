@@ -27,8 +27,9 @@ impl Projection {
 
     /// Adds a round that forecast `point`, whose cell is known or the next in line. `allowed` is epsilon times the
     /// rounds played, this one included.
+    #[inline(always)]
     pub fn record(&mut self, cell: usize, point: &[u32], outcome: usize, allowed: f64) {
-        let (size, budget) = (self.outcomes, allowed * self.steps as f64);
+        let (size, budget) = (point.len(), allowed * self.steps as f64);
         if cell * size == self.sums.len() {
             self.sums.resize((cell + 1) * size, 0);
         }
@@ -67,9 +68,9 @@ impl Projection {
     }
 
     /// Writes w_k. Only for use outside C.
-    #[inline]
+    #[inline(always)]
     pub fn direction(&self, cell: usize, w: &mut [f64]) {
-        let (sums, theta) = (&self.sums[cell * self.outcomes..][..self.outcomes], self.theta);
+        let (sums, theta) = (&self.sums[cell * w.len()..][..w.len()], self.theta);
         match self.norm {
             Norm::L1 => w.iter_mut().zip(sums).for_each(|(w, &sum)| *w = (sum as f64 / theta).clamp(-1.0, 1.0)),
             Norm::L2 => {

@@ -28,6 +28,12 @@ const HINT: Setting = ("hint", "frequency", "what to follow where calibration al
 const DECAY: Setting = ("decay", "0.98", "with hint=recency, the weight that the past keeps each round");
 const ORDER: Setting = ("order", "", "with hint=markov, the longest context; up to 8 if left out");
 const MEMORY: Setting = ("memory", "1024", "the limit in MB, past which play stops");
+/// As a player, `doubling` uses a finer grid than it must, and by default a hint that forgets. The theorem allows
+/// both. They keep it from spending the error that epsilon permits on the wrong side of a best response.
+const PLAYER_FINENESS: f64 = 0.6;
+const PLAYER_DECAY: f64 = 0.999;
+const PLAYER_HINT: Setting =
+    ("hint", "", "frequency, recency or markov; if left out, frequency, but a slow recency for doubling in a game");
 const PAPER: &str = "Mannor and Stoltz (2010), A Geometric Proof of Calibration";
 
 static FORECASTERS: &[Entry<Builder>] = &[
@@ -36,7 +42,7 @@ static FORECASTERS: &[Entry<Builder>] = &[
         about: "The default: doubling for up to 4 outcomes, decision for more",
         guarantee: "swap regret tends to 0",
         citation: "Foster and Vohra (1997), Calibrated Learning and Correlated Equilibrium",
-        options: &[HINT, DECAY, ORDER, MEMORY],
+        options: &[PLAYER_HINT, DECAY, ORDER, MEMORY],
         build: Builder { on_grid: false, method: decision },
     },
     Entry {
@@ -55,10 +61,13 @@ static FORECASTERS: &[Entry<Builder>] = &[
         about: "The paper's forecaster, restarted on ever finer grids",
         guarantee: "calibrated against any opponent, at the rate T^(-1/(A+1))",
         citation: PAPER,
-        options: &[NORM, SOLVER, HINT, DECAY, ORDER, MEMORY],
+        options: &[NORM, SOLVER, PLAYER_HINT, DECAY, ORDER, MEMORY],
         build: Builder {
             on_grid: true,
-            method: |spec, outcomes, _| Ok(Box::new(Doubling::new(settings(spec, outcomes, 1.0)?)?)),
+            method: |spec, outcomes, regions| {
+                let fineness = if regions.is_game { PLAYER_FINENESS } else { 1.0 };
+                Ok(Box::new(Doubling::new(Settings { fineness, ..settings(spec, outcomes, 1.0)? })?))
+            },
         },
     },
     Entry {
@@ -130,7 +139,7 @@ fn epsilon(spec: &Spec) -> Result<f64> {
 fn settings(spec: &Spec, outcomes: usize, epsilon: f64) -> Result<Settings> {
     let norm = spec.choice("norm", &[("l1", Norm::L1), ("l2", Norm::L2), ("linf", Norm::Max)])?;
     let solver = spec.choice("solver", &[("lp", Solver::Exact), ("mw", Solver::Multiplicative)])?;
-    Ok(Settings { outcomes, epsilon, norm, solver })
+    Ok(Settings { outcomes, epsilon, norm, solver, fineness: 1.0 })
 }
 
 pub(crate) fn names() -> impl Iterator<Item = &'static str> {
@@ -152,15 +161,18 @@ pub(crate) fn build(text: &str, outcomes: usize, regions: Regions, mut random: R
     // Without a start of its own, each of two like seats in a symmetric game would mirror the other for ever.
     let start =
         if entry.name == "mean" { vec![1.0 / outcomes as f64; outcomes] } else { random.distribution(outcomes) };
+    let is_game = regions.is_game;
+    let (hint, hint_bytes) = hint::build(&spec, start, (is_game && entry.name == "doubling").then_some(PLAYER_DECAY))?;
     let mut method = (entry.build.method)(&spec, outcomes, regions)?;
     // In a game, following overall frequencies is fictitious play, whose bias is just what holds convergence back.
-    if spec.text("hint") != "frequency" {
+    if !is_game || spec.text("hint") != "frequency" {
         method.trust_hint();
     }
     Ok(Forecaster {
         guarantee: entry.guarantee,
         method,
-        hint: hint::build(&spec, start)?,
+        hint,
+        hint_bytes,
         foreign_hint: false,
         hinted: vec![0.0; outcomes],
         forecast: vec![0.0; outcomes],

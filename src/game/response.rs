@@ -1,7 +1,7 @@
 //! A game as one seat sees it: own actions against outcomes, and best responses.
 
 use super::Game;
-use crate::base::numeric;
+use crate::base::numeric::{self, sized};
 
 /// Expected losses within this ratio tie, so that rescaling a game's payoffs changes no best response.
 const TIE: f64 = 1.0 + 1e-10;
@@ -65,13 +65,16 @@ impl SeatView {
     /// The first action of least expected loss. `expected` is scratch space, one entry for each action.
     #[inline]
     pub fn best_response(&self, forecast: &[f64], expected: &mut [f64]) -> usize {
-        expected.fill(0.0);
-        for (&chance, losses) in forecast.iter().zip(self.losses.chunks_exact(self.actions)) {
-            if chance != 0.0 {
-                numeric::add_scaled(expected, chance, losses);
+        sized!(size = self.actions, {
+            let expected = &mut expected[..size];
+            expected.fill(0.0);
+            for (&chance, losses) in forecast.iter().zip(self.losses.chunks_exact(size)) {
+                if chance != 0.0 {
+                    numeric::add_scaled(expected, chance, losses);
+                }
             }
-        }
-        let good_enough = numeric::min(expected) * TIE;
-        expected.iter().position(|&loss| loss <= good_enough).unwrap_or(0)
+            let good_enough = numeric::min(expected) * TIE;
+            expected.iter().position(|&loss| loss <= good_enough).unwrap_or(0)
+        })
     }
 }

@@ -246,7 +246,10 @@ impl Session {
         match error.kind() {
             ErrorKind::Unavailable => (),
             // A late move: the server has moved for the seat, and its next turn is on the way.
-            ErrorKind::WrongState if refusal.round > 0 => return Ok(tracing::warn!("{error}")),
+            ErrorKind::WrongState if refusal.round > 0 => {
+                tracing::warn!("{error}");
+                return Ok(());
+            }
             ErrorKind::Invalid if refusal.round > 0 => (),
             _ => {
                 self.joining.remove(&refusal.tag);

@@ -86,7 +86,7 @@ impl MatchResult {
 
 /// `None` if it was told to stop first.
 fn play(plan: &Plan, number: u64, stop: &impl Fn() -> bool) -> Option<MatchResult> {
-    let played = Match::new(plan.config(number)).and_then(|mut game| {
+    let played = Match::new(plan.config(number)).map(|game| game.lean(!plan.distance)).and_then(|mut game| {
         while !game.is_over() && (game.rounds() % 64 != 0 || !stop()) {
             game.step()?;
         }

@@ -51,7 +51,7 @@ fn on_shapley_doubling_converges_and_fictitious_play_does_not() {
         let [doubling, fictitious] =
             ["doubling", "fictitious"].map(|agent| play(&builtin("shapley"), &[agent], 1_000_000, seed).summary());
         assert!(
-            doubling.ce_gap <= 0.02 && fictitious.ce_gap > 0.1,
+            doubling.ce_gap <= 0.01 && fictitious.ce_gap > 0.1,
             "seed {seed}: {} and {}",
             doubling.ce_gap,
             fictitious.ce_gap
@@ -101,8 +101,7 @@ fn a_refused_move_changes_nothing_and_a_remote_seat_that_takes_advice_is_a_hoste
 
 #[test]
 fn a_forecaster_at_its_memory_limit_stops_with_its_results() {
-    let mut played =
-        start(&builtin("zero-sum:actions=20"), &["blackwell:memory=1"], 1_000_000, 0).unwrap();
+    let mut played = start(&builtin("zero-sum:actions=20"), &["blackwell:memory=1"], 1_000_000, 0).unwrap();
     let error = played.run().unwrap_err();
     assert!(error.kind() == ErrorKind::Limit && error.to_string().contains("`decision`"), "{error}");
     let summary = played.summary();

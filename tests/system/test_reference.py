@@ -96,6 +96,21 @@ def test_200_random_games(client):
         compare(client, [u, np.floor(3 * u), u - u.mean(0), 1e6 * u - 5][index % 4], random)
 
 
+@pytest.mark.parametrize(
+    "game",
+    [
+        "zero-sum:actions=16",
+        "covariant:actions=12x20:r=-0.9",
+        "blotto:troops=4",
+        "travellers-dilemma:high=25",
+        "random:players=3:actions=6",
+        "el-farol:players=9",
+    ],
+)
+def test_games_large_enough_for_the_dense_simplex(client, game):
+    compare(client, client.game(game).payoffs, np.random.default_rng(1))
+
+
 @pytest.mark.shared
 def test_every_public_game_reads_plays_and_is_analysed_rightly(client, shared, audit):
     folder, random = shared / "games/public", np.random.default_rng(1)

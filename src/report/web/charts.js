@@ -18,7 +18,7 @@ function legend(entries, width) {
   let [x, y] = [0, 10];
   const places = entries.map(([name, colour, dash]) => {
     const label = shorten(name, Math.floor((width - 40) / LETTER));
-    const length = 42 + LETTER * label.length;
+    const length = 48 + LETTER * label.length;
     if (x > 0 && x + length > width + 14) [x, y] = [0, y + 18];
     x += length;
     return { label, colour, dash, x: x - length + 2, y };

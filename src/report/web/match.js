@@ -21,12 +21,12 @@ export function forecasterCharts(who, scores, outcomes) {
       : `${l1 === null ? "Decision bias" : "Calibration score"} ${figureOf(biasOf(scores))}.`;
   return [
     diagrams.reliability.length > 0 && {
-      title: `${who}: reliability`,
+      title: `Reliability: ${who}`,
       caption: `${score} Calibrated forecasts lie on the diagonal; larger dots were made more often.`,
       draw: reliability(diagrams.reliability),
     },
     diagrams.triangle.length > 0 && {
-      title: `${who}: forecasts`,
+      title: `Forecasts: ${who}`,
       caption: "Each dot is a forecast over the three outcomes; larger dots were made more often.",
       draw: triangle(diagrams.triangle, outcomes ?? ["0", "1", "2"]),
     },
@@ -39,14 +39,15 @@ function convergenceChart({ checkpoints, verdict }) {
     checkpoints.map((point) => /** @type {[number, Maybe]} */ ([point.round, of(point)]));
   const bound = (/** @type {Checkpoint} */ point) =>
     point.players.every((seat) => biasOf(seat) !== null) ? d3.max(point.players, biasOf) : null;
-  const bounded = checkpoints.some((point) => bound(point) !== null);
+  // The bound is for best responders, and a remote seat need not be one.
+  const bounded = checkpoints.every((point) => point.relative_gap <= (bound(point) ?? -1) + 1e-9);
   return {
     title: "Convergence",
     caption: `The gap is the most that a player could gain by swapping actions, as a share of the payoff range.${bounded ? " Best-responding to the forecasts keeps it under the worst calibration score." : ""}`,
     draw: logLog("Gap and distance", [
       { name: "Gap", points: along((point) => point.relative_gap) },
       { name: "Distance to equilibrium", points: along((point) => point.ce_distance) },
-      { name: "Calibration bound", points: along(bound), dashed: true },
+      { name: "Calibration bound", points: bounded ? along(bound) : [], dashed: true },
       { name: "Tolerance", points: along(() => verdict.tolerance), muted: true },
     ]),
   };
@@ -130,7 +131,7 @@ export function matchHeading({ summary, seed, match }) {
 
 /** Returns a function from a view to the page's parts, which keeps its charts' frames from call to call. */
 export function matchPage() {
-  const [top, joint, forecasts] = [gallery(), gallery(), gallery("grid small")];
+  const [top, joint, forecasts] = [gallery(), gallery(), gallery("grid pairs")];
   return (/** @type {MatchView} */ view) => {
     const { summary, seats } = view;
     const remarks = [
@@ -153,7 +154,14 @@ export function matchPage() {
       tiles([
         ["Gap, in payoff units", figureOf(summary.ce_gap)],
         ["Distance to equilibrium", figureOf(summary.ce_distance)],
-        [best === null ? "Welfare" : `Welfare (equilibria ${figureOf(worst)} to ${figureOf(best)})`, figureOf(play)],
+        [
+          best === null
+            ? "Welfare"
+            : figureOf(best) === figureOf(worst)
+              ? `Welfare (equilibria ${figureOf(best)})`
+              : `Welfare (equilibria ${figureOf(worst)} to ${figureOf(best)})`,
+          figureOf(play),
+        ],
         ["Distance from independence", figureOf(summary.product_distance)],
       ]),
       top([convergenceChart(summary), seats.length === 2 && payoffChart(view)]),

@@ -19,9 +19,9 @@ export function claimOn(id) {
 /** @param {SeatView} own @param {number[]} forecast */
 function payoffTable({ actions, outcomes, payoffs }, forecast) {
   if (!outcomes || !payoffs || outcomes.length > 16) return null;
-  const rows = payoffs.map((row, action) => [`You play ${actions[action]}`, ...row]);
-  const chances = forecast.length > 0 ? [["Forecast chance", ...forecast]] : [];
-  return table(["Your payoff against", ...outcomes], [...rows, ...chances]);
+  const rows = payoffs.map((row, action) => [actions[action], ...row]);
+  const chances = forecast.length > 0 ? [["Forecast", ...forecast]] : [];
+  return table(["Your payoff", ...outcomes], [...rows, ...chances]);
 }
 
 /**
@@ -89,7 +89,7 @@ export function seatPanel(id, claim, seats, onRound) {
     const advice =
       turn.best_response !== null &&
       note(
-        `The best response to your own calibrated forecast is ${own.actions[turn.best_response]}, shown filled. You need not follow it.`,
+        `The best response to your own calibrated forecast is ${own.actions[turn.best_response]}, shown filled. You need not follow it. The table has a row for each of your actions.`,
       );
     update(details, turn.ended ? [] : [box("stack", advice, payoffTable(own, turn.forecast))]);
     onRound();

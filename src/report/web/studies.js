@@ -28,7 +28,7 @@ export function forecastPage({ run, seed }) {
     element("p", { className: "banner" }, `Guarantee: ${run.guarantee}.`),
     tiles(known.map(([name, key]) => [name, figureOf(run[key])])),
     gallery()([{ title: "Scores", caption, draw: logLog("Score", curves) }]),
-    gallery()(forecasterCharts("Forecaster", run, run.labels)),
+    gallery()(forecasterCharts(run.forecaster, run, run.labels)),
   ];
 }
 
