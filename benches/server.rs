@@ -135,6 +135,20 @@ async fn single(server: &Process, id: String) -> Result<f64> {
     Ok(SINGLE_ROUNDS as f64 / started.elapsed().as_secs_f64())
 }
 
+/// As [`single`], beside a watcher of that match that never reads, an agent that vanishes and one that floods.
+async fn beside_bad_neighbours(server: &Process) -> Result<f64> {
+    let client = Client::connect(&server.address).await?;
+    let ids = create(&client, "remote", SINGLE_ROUNDS, 3).await?;
+    let _unread = Client::connect(&server.address).await?.watch(&ids[0], 1).await?;
+    drop(sit(&server.address, &ids[1..2], 0).await?);
+    let mut flooder = sit(&server.address, &ids[2..], 0).await?;
+    let turn = flooder.next_turn().await?.expect("the match is open");
+    (0..500_000).for_each(|_| flooder.play(&turn, 0));
+    let (rate, cut_off) = tokio::join!(single(server, ids[0].clone()), flooder.next_turn());
+    assert!(cut_off.is_err_and(|error| error.kind() == equicast::ErrorKind::Limit));
+    rate
+}
+
 /// Plays until every match has reached `rounds`. Returns the times from each move to that seat's next turn.
 async fn play_many(session: &mut Session, matches: usize, rounds: u64) -> Result<Vec<Duration>> {
     let (mut moved, mut waits, mut done) = (std::collections::HashMap::new(), Vec::new(), 0);
@@ -183,15 +197,18 @@ fn median(mut values: Vec<f64>) -> f64 {
 }
 
 async fn measure() -> Result<()> {
-    let (echo, server, mut rates) = (Process::start(true)?, Process::start(false)?, [Vec::new(), Vec::new()]);
+    let (echo, server, mut rates) =
+        (Process::start(true)?, Process::start(false)?, [Vec::new(), Vec::new(), Vec::new()]);
     for _ in 0..REPEATS {
         let id = create(&Client::connect(&server.address).await?, "remote", SINGLE_ROUNDS, 1).await?.remove(0);
         rates[0].push(single(&echo, id.clone()).await?);
         rates[1].push(single(&server, id).await?);
+        rates[2].push(beside_bad_neighbours(&server).await?);
     }
-    let [echoed, alone] = rates.map(median);
+    let [echoed, alone, pestered] = rates.map(median);
     println!("bare echo: {echoed:.0} rounds/s");
     println!("one match, two remote seats: {alone:.0} rounds/s, {:.2}x the echo (target 0.5x)", alone / echoed);
+    println!("the same beside bad neighbours: {:.2}x its rate alone", pestered / alone);
     let (rate, waits) = many(&server, 1000, 1000).await?;
     let [p50, p99] = [50, 99].map(|percent| waits[waits.len() * percent / 100]);
     println!(

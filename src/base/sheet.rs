@@ -64,7 +64,7 @@ fn protected_length(cell: &str) -> usize {
     }
 }
 
-/// The rows that hold anything, without trailing empty cells, `#` or `//` comments, or Excel's `sep=` line.
+/// The rows that hold anything, without trailing empty cells, comments, code fences or Excel's `sep=` line.
 pub(crate) fn rows(text: &str, delimiter: char) -> impl Iterator<Item = Vec<Cell<'_>>> {
     let mut rest = text;
     std::iter::from_fn(move || {
@@ -84,7 +84,7 @@ pub(crate) fn rows(text: &str, delimiter: char) -> impl Iterator<Item = Vec<Cell
 }
 
 fn is_comment(line: &str) -> bool {
-    ["# ", "#\t", "#\n", "//", "sep="].iter().any(|mark| line.starts_with(mark))
+    ["# ", "#\t", "#\n", "//", "sep=", "```"].iter().any(|mark| line.starts_with(mark))
 }
 
 /// The delimiters that split the file's last line, most telling first. A title cannot mislead this.
@@ -116,6 +116,10 @@ fn tokens<const N: usize>(cell: &str) -> Option<[&str; N]> {
     };
     let parts: [&str; N] = parts.try_into().ok()?;
     parts.iter().all(|part| value(part).is_ok()).then_some(parts)
+}
+
+pub(crate) fn is_pair(cell: &str) -> bool {
+    tokens::<2>(cell).is_some()
 }
 
 fn value(token: &str) -> Result<f64> {
@@ -187,6 +191,13 @@ fn grid<const N: usize>(text: &str, delimiter: char) -> Result<Grid<N>> {
     };
     let (header, body) = (first.checked_sub(1).map(|row| &rows[row]), &rows[first..]);
     let cornered = header.is_some_and(|header| header[0].0.is_empty() && header.len() == body[0].len());
+    if let Some(header) = header.filter(|header| cornered && is_data(&body[0][0]) && header[1..].iter().all(is_data)) {
+        // Whole numbers that rise can be labels. Anything else is a row of values with a hole in it.
+        let rising = header[1..].iter().map(|cell| value(cell.0).unwrap_or(f64::NAN)).is_sorted_by(|a, b| a < b);
+        if N > 1 || !rising || header[1..].iter().any(|cell| cell.0.contains(['.', ',', '-'])) {
+            return Err(text::at(text, header[0].0, error!(Invalid, "expected {wanted}, found an empty cell")));
+        }
+    }
     let labelled = usize::from(cornered || body.iter().all(|row| !is_data(&row[0])));
     let width = body[0].len() - labelled;
     let mut found = Vec::new();

@@ -71,6 +71,13 @@ pub(super) fn progress(total: u64, unit: &str) -> ProgressBar {
         .with_finish(ProgressFinish::AndClear)
 }
 
+/// For work whose length is unknown.
+pub(super) fn spinner(doing: &'static str) -> ProgressBar {
+    let spinner = ProgressBar::new_spinner().with_message(doing).with_finish(ProgressFinish::AndClear);
+    spinner.enable_steady_tick(Duration::from_millis(100));
+    spinner
+}
+
 /// Calls `step` for each of `rounds` rounds, behind a progress bar, until it fails or Ctrl-C comes. Returns why it
 /// stopped early, and the error if there was one.
 pub(super) fn repeat(rounds: u64, mut step: impl FnMut(u64) -> Result<()>) -> (Option<String>, Result<()>) {

@@ -91,8 +91,9 @@ fn comparison(calibrated: &Summary, fictitious: &Summary) -> String {
     let rows = rounds.map(|round| [count(round), gap(calibrated, round), gap(fictitious, round)]);
     let adviser = &calibrated.players[0];
     format!(
-        "The gap to correlated equilibrium: the most that a player could gain by swapping actions\n{}\nCalibrated ({}: {})\n  {}\nFictitious play\n  {}\n\n\
-         Next: `equicast demo --open` for the charts, `equicast play --help` for your own game.\n",
+        "The gap to correlated equilibrium: the most that a player could gain by swapping actions\n{}\nCalibrated \
+         ({}: {})\n  {}\nFictitious play\n  {}\n\nNext: `equicast demo --open` for the charts, `equicast play --help` \
+         for your own game.\n",
         table(&["round", "calibrated", "fictitious"], rows),
         adviser.forecaster.as_deref().unwrap_or_default(),
         adviser.guarantee,

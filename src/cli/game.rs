@@ -69,7 +69,10 @@ pub(super) struct Solve {
 impl Solve {
     pub fn run(self, console: &Console) -> Result<()> {
         let game = self.game.load()?;
-        let solution = equilibrium::solve(&game, &self.options)?;
+        let solution = {
+            let _spinner = console::spinner("solving");
+            equilibrium::solve(&game, &self.options)?
+        };
         console.show(&solution, || analysis::solution(&game, &self.options, &solution))
     }
 }

@@ -7,7 +7,7 @@ use super::game::GameArgument;
 use super::remote::follow;
 use crate::base::error::{Result, ensure, error};
 use crate::base::{random, text};
-use crate::engine::analysis::Analyst;
+use crate::engine::analysis::{self, Analyst};
 use crate::engine::{Config, DEFAULT_TOLERANCE, Match, Summary, is_remote};
 use crate::game::Game;
 use crate::report::log::Log;
@@ -92,7 +92,7 @@ impl Play {
             game.step()?;
             log.as_mut().map_or(Ok(()), |log| game.last_round().map_or(Ok(()), |round| log.round(&round)))
         });
-        Ok((Summary { stopped, ..game.summary() }, outcome.and(log.as_mut().map_or(Ok(()), Log::flush))))
+        Ok((Summary { stopped, ..analysed(&game) }, outcome.and(log.as_mut().map_or(Ok(()), Log::flush))))
     }
 
     async fn on_server(&self, address: &str, mut new: NewMatch) -> Result<(Summary, Result<()>)> {
@@ -122,6 +122,20 @@ impl Play {
         let cut_short = summary.stopped.as_ref().filter(|_| state == State::Stopped).map(|why| error!(Limit, "{why}"));
         Ok((summary, cut_short.map_or(Ok(()), Err).and(log.as_mut().map_or(Ok(()), Log::flush))))
     }
+}
+
+/// A slow linear program shows a spinner, and after Ctrl-C is not waited for.
+fn analysed(game: &Match) -> Summary {
+    if !analysis::is_slow(&game.config().game) {
+        return game.summary();
+    }
+    if console::interrupted() {
+        let mut summary = game.quick_summary();
+        summary.notices.push("the distance was skipped after Ctrl-C; `equicast check` gives it from this JSON".into());
+        return summary;
+    }
+    let _spinner = console::spinner("measuring the distance to equilibrium");
+    game.summary()
 }
 
 pub(super) fn write_report(path: Option<&Path>, game: &Game, summary: &Summary, command: String) -> Result<()> {

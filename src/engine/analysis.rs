@@ -16,6 +16,11 @@ const EVERY_DECADE: usize = 4000;
 /// Up to this size (a 23x23 game), the result has the best and the worst equilibrium's welfare.
 const WELFARE: usize = 25_000;
 
+/// Whether the distance could take some seconds.
+pub(crate) fn is_slow(game: &Game) -> bool {
+    (WELFARE..=polytope::MAX_SIZE).contains(&polytope::size(game))
+}
+
 /// Analyses one match, and remembers what will not change as it goes on.
 #[derive(Default)]
 pub(crate) struct Analyst {

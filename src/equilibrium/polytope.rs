@@ -28,7 +28,8 @@ impl<'a> Polytope<'a> {
         ensure!(
             size(game) <= MAX_SIZE,
             Limit,
-            "the game is too large for a linear program: its profiles times its actions come to {}, and the limit is {MAX_SIZE}",
+            "the game is too large for a linear program: its profiles times its actions come to {}, and the limit is \
+             {MAX_SIZE}",
             size(game)
         );
         let mut rows = Vec::new();

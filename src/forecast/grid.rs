@@ -106,7 +106,8 @@ impl Grid {
         ensure!(
             size <= limit as f64,
             Limit,
-            "it lists its grid, and {size:.3e} points is over its limit of {limit}; use a larger epsilon or `blackwell`"
+            "it lists its grid, and {size:.3e} points is over its limit of {limit}; use a larger epsilon or \
+             `blackwell`"
         );
         let (mut points, mut point) = (Vec::new(), vec![0; self.outcomes]);
         point[0] = self.steps;

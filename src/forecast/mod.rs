@@ -173,7 +173,8 @@ impl Forecaster {
         ensure!(
             self.bytes() <= limit,
             Limit,
-            "{name} reached its memory limit of {} MB after {} rounds; use a larger epsilon, `decision`, or a larger memory=MB",
+            "{name} reached its memory limit of {} MB after {} rounds; use a larger epsilon, `decision`, or a larger \
+             memory=MB",
             limit >> 20,
             self.scorer.rounds()
         );
@@ -260,7 +261,11 @@ impl Forecaster {
             "over 1e300".into()
         };
         (points * 5.0 > rounds as f64).then(|| {
-            format!("{} has a grid of {size} points, too fine for {rounds} rounds: its score may stay high. Use a larger epsilon, more rounds or `decision`", self.name)
+            format!(
+                "{} has a grid of {size} points, too fine for {rounds} rounds: its score may stay high. Use a larger \
+                 epsilon, more rounds or `decision`",
+                self.name
+            )
         })
     }
 }

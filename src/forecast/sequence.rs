@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::base::error::{Result, ensure, error};
 use crate::base::sheet::{self, Cell, NO_DELIMITER};
 use crate::base::text::{self, quoted};
@@ -41,7 +43,7 @@ pub(crate) fn read(
     ensure!(!cells.is_empty(), Invalid, "the file holds no outcomes");
     let mut distinct = BTreeMap::new();
     for cell in &cells {
-        if ["", "NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL"].contains(&cell.0) {
+        if is_missing(cell.0) {
             return Err(text::at(
                 &text,
                 cell.0,
@@ -54,6 +56,16 @@ pub(crate) fn read(
             Limit,
             "there are over {MAX_LABELS} distinct outcomes; put measurements into bins first"
         );
+    }
+    let (numbers, words): (Vec<&str>, Vec<&str>) = distinct.keys().partition(|word| number(word).is_some());
+    if let ([stray], 2..) = (&words[..], numbers.len())
+        && cells.iter().filter(|cell| cell.0 == *stray).count() == 1
+    {
+        return Err(text::at(
+            &text,
+            stray,
+            error!(Invalid, "{} is the only outcome that is not a number", quoted(stray)),
+        ));
     }
     let mut labels = match distinct.keys().map(|word| number(word)).collect::<Option<Vec<f64>>>() {
         Some(values) => number_outcomes(&values, distinct.values_mut(), declared),
@@ -69,6 +81,12 @@ pub(crate) fn read(
     ensure!(size <= MAX_LABELS, Limit, "a file may have at most {MAX_LABELS} outcomes");
     labels.extend((labels.len()..size).map(|outcome| format!("unseen {outcome}")));
     Ok(Sequence { labels, outcomes: cells.iter().map(|cell| distinct[cell.0]).collect() })
+}
+
+/// An empty cell, or what statistics packages and spreadsheets write in place of a value.
+fn is_missing(word: &str) -> bool {
+    let marks = ["", "NA", "N/A", "#N/A", "NaN", "null", "inf", "-inf"];
+    marks.iter().any(|mark| mark.eq_ignore_ascii_case(word)) || (word.starts_with('#') && word.ends_with(['!', '?']))
 }
 
 fn number(word: &str) -> Option<f64> {
@@ -94,9 +112,17 @@ fn number_outcomes<'a>(
     known.into_iter().map(text::exact).collect()
 }
 
-/// Labels are numbered in sorted order. Those that differ only in case or spacing are one outcome.
+/// Labels are numbered in sorted order. Those that differ only in case, spacing, Unicode form or a full stop are one outcome.
 fn name_outcomes(distinct: &mut BTreeMap<&str, usize>, notices: &mut Vec<String>) -> Vec<String> {
-    let folded = |word: &str| word.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ");
+    let folded = |word: &str| {
+        word.nfkc()
+            .collect::<String>()
+            .to_lowercase()
+            .trim_end_matches('.')
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
     let mut first_spelling = BTreeMap::new();
     // Single letters keep their case: a and A are often two symbols of one alphabet.
     let key = |word: &str| if word.chars().count() > 1 { folded(word) } else { word.into() };
@@ -142,6 +168,7 @@ fn outcome_cells<'a>(text: &'a str, options: &SequenceOptions, notices: &mut Vec
     let delimiter = delimiter(text, options);
     let rows = || sheet::rows(text, delimiter);
     let top: Vec<_> = rows().take(LOOK_AHEAD).collect();
+    ensure!(!top.is_empty(), Invalid, "the file holds no outcomes");
     if options.column.is_none() && (top.len() <= 1 || delimiter == ' ') {
         return Ok(rows().flatten().skip(usize::from(options.header == Some(true))).collect());
     }
@@ -189,7 +216,10 @@ fn outcome_cells<'a>(text: &'a str, options: &SequenceOptions, notices: &mut Vec
     };
     if headers > 0 && options.header.is_none() {
         let skipped: Vec<_> = cells[..headers].iter().map(|cell| quoted(cell.0)).collect();
-        notices.push(format!("{} never recurs and was read as a header; --header no keeps it", skipped.join(" and ")));
+        notices.push(format!(
+            "{} was read as a header, because it never recurs; --header no keeps it",
+            skipped.join(" and ")
+        ));
     }
     Ok(cells.split_off(headers))
 }
@@ -197,8 +227,10 @@ fn outcome_cells<'a>(text: &'a str, options: &SequenceOptions, notices: &mut Vec
 /// The leading words, up to three, that never come again, when all the rest are numbers or do repeat.
 fn guess_headers(cells: &[Cell]) -> usize {
     let unique = |(row, cell): &(usize, &Cell)| {
-        number(cell.0).is_none() && cells[row + 1..].iter().all(|later| later.0 != cell.0)
+        number(cell.0).is_none() && !is_missing(cell.0) && cells[row + 1..].iter().all(|later| later.0 != cell.0)
     };
     let headers = cells.iter().enumerate().take(4).take_while(unique).count();
-    if headers == 4 || headers == cells.len() { 0 } else { headers }
+    // After a header, a word with a digit in it is a damaged value and not a second header.
+    let damaged = headers > 1 && cells[headers - 1].0.contains(char::is_numeric);
+    if headers == 4 || headers == cells.len() { 0 } else { headers - usize::from(damaged) }
 }

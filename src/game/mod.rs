@@ -97,7 +97,8 @@ impl TryFrom<Parts> for Game {
                 ensure!(
                     payoff.abs() <= MAX_MAGNITUDE,
                     Invalid,
-                    "seat {seat}'s payoff at profile {profile} is {payoff:e}; payoffs must be finite and within ±{MAX_MAGNITUDE:e}"
+                    "seat {seat}'s payoff at profile {profile} is {payoff:e}; payoffs must be finite and within \
+                     ±{MAX_MAGNITUDE:e}"
                 );
             }
         }

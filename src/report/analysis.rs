@@ -112,7 +112,8 @@ pub(crate) fn findings(findings: &Findings) -> String {
     });
     let held = findings.claims.iter().filter(|claim| claim.holds).count();
     format!(
-        "Mannor and Stoltz, A Geometric Proof of Calibration: {} seeds, up to {} rounds\n\n{}\n{held} of {} claims hold.\n",
+        "Mannor and Stoltz, A Geometric Proof of Calibration: {} seeds, up to {} rounds\n\n{}\n{held} of {} claims \
+         hold.\n",
         findings.seeds.len(),
         count(findings.rounds),
         table(&["verdict", "section", "claim"], rows),

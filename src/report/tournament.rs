@@ -182,7 +182,8 @@ pub(crate) fn write_files(folder: &Path, results: &Results) -> Result<()> {
         ];
         (vec![row.agent.clone()], [&figures[..], &[row.seats, row.substitutions, row.forfeits].map(whole)].concat())
     });
-    let header = "agent mean_payoff ci_low ci_high raw_payoff swap_regret calibration_l1 decision_bias seats substitutions forfeits";
+    let header = "agent mean_payoff ci_low ci_high raw_payoff swap_regret calibration_l1 decision_bias seats \
+                  substitutions forfeits";
     write_csv(&folder.join("standings.csv"), header, standings)?;
     let pairings = results
         .head_to_head

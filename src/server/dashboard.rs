@@ -26,7 +26,7 @@ const MAX_BODY_BYTES: usize = 64 << 10;
 const POLL: Duration = Duration::from_secs(2);
 /// The charting library sets inline styles, and charts are saved by way of blob images.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src blob: data:; \
-    connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+                      connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
 pub(super) struct Failure(pub Error);
 

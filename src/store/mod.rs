@@ -56,7 +56,10 @@ impl Store {
             // The exclusive lock keeps a second server out, and spares every commit the calls that take locks.
             db.execute_batch(&format!("PRAGMA page_size = {PAGE_BYTES}; PRAGMA locking_mode = EXCLUSIVE"))?;
             migrate(&mut db, MIGRATIONS)?;
-            db.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA wal_autocheckpoint = 8000; PRAGMA foreign_keys = ON")?;
+            db.execute_batch(
+                "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA wal_autocheckpoint = 8000; PRAGMA \
+                 foreign_keys = ON",
+            )?;
             max_bytes.map(|bytes| db.pragma_update(None, "max_page_count", (bytes / PAGE_BYTES) as i64)).transpose()?;
             let mut store = Self { db, tails: HashMap::new(), journal_bytes: 0 };
             store.read_journal()?;

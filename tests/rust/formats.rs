@@ -131,6 +131,7 @@ fn wrong_files_are_refused_with_place_and_cause() {
         ("g.game", "[1] : [1]\n[1] : [2]\n".into(), "line 2, column 1: this profile is listed twice"),
         ("g.csv", "1 1,2 2\n3 3\n4 4,5 5\n".into(), "line 2, column 1: this row has 1 cells"),
         ("g.csv", "1 1,2 2\n3 3,4 x\n".into(), "line 2, column 5: expected a pair"),
+        ("g.csv", ",2 2\n3 3,4 4\n".into(), "line 1, column 1: expected a pair"),
         ("g.csv", "1,2\n3,4\n".into(), "A.csv,B.csv"),
         ("g.csv", "1,000 2\t3 4\n".into(), "decimals or thousands"),
         ("g.csv", "1,5 2;3.5 4\n".into(), "one decimal mark"),

@@ -38,7 +38,7 @@ def test_a_csv_log_holds_the_same_floats_as_json_lines(tmp_path):
 @pytest.mark.parametrize("remote", [False, True])
 def test_ctrl_c_prints_the_result_so_far_and_completes_the_log(server, tmp_path, remote):
     log, where = tmp_path / "log.jsonl", ["--server", server.address] * remote
-    playing = spawn("play", "random:actions=40", "-a", "blum-mansour", "-n", "1e9", "--log", log, "--json", *where)
+    playing = spawn("play", "random:actions=20", "-a", "blum-mansour", "-n", "1e9", "--log", log, "--json", *where)
     until(lambda: log.exists() and log.stat().st_size)
     playing.send_signal(signal.SIGINT)
     result = json.loads(playing.communicate(timeout=100)[0])
@@ -105,7 +105,8 @@ DAYS = ["rain", "sun", "sun", "snow", "rain", "snow", "sun", "rain"]
     ("text", "flags"),
     [
         ("\n".join(DAYS), []),
-        (" ".join(DAYS), []),
+        (" ".join(DAYS) + ".", []),
+        ("```\n" + "\n".join(DAYS).replace("sun", "\uff53un", 1) + "\n```", []),
         (", ".join(DAYS) + "\n", []),
         ("\ufeffMy diary\r\n\r\nweather\r\n" + "\r\n".join(DAYS).replace("snow", " Snow", 1), []),
         ("day,weather\n" + "".join(f'{day},"{word}"\n' for day, word in enumerate(DAYS)), ["--column", "weather"]),
@@ -130,6 +131,8 @@ def test_a_sequence_reads_the_same_however_it_is_saved(tmp_path, text, flags):
         ("a,b\n1,2\n", ["--column", "c"], "no column `c`"),
         ("a,b\n1,2\n,4\n", ["--column", "a"], "line 3, column 1: the outcome is missing"),
         ("x\ny\nx\nz\nNA\n", [], "line 5, column 1: the outcome is missing"),
+        ("outcome\n#DIV/0!\n1\n0\n", [], "line 2, column 1: the outcome is missing"),
+        ("outcome\nabout 0\n1\n0\n", [], "line 2, column 1: `about 0` is the only outcome that is not a number"),
         ("a b c", ["--outcomes", "2"], "more than --outcomes 2"),
         ("\n\n", [], "no outcomes"),
     ],
@@ -162,6 +165,10 @@ def test_check_says_who_gains_by_which_swap(tmp_path):
     assert not checked["is_equilibrium"] and checked["ce_distance"] == pytest.approx(1)
     assert checked["players"][0]["best_swap"] == {"played": 0, "instead": 1, "gain": pytest.approx(1)}
     (tmp_path / "joint.csv").write_text(",Dare,Chicken\nChicken,1,2\nDare,0,1\n")
+    (tmp_path / "holed.csv").write_text(",0.25\n0.25,0\n")
+    assert "line 1, column 1: expected a number, found an empty cell" in complaint(
+        "check", "chicken", tmp_path / "holed.csv"
+    )
     assert "another order" in complaint("check", "chicken", tmp_path / "joint.csv")
 
 

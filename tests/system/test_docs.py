@@ -24,7 +24,7 @@ def test_the_commands_run(page, server, tmp_path):
     environment = os.environ | {"PATH": f"{BINARY.parent}:{os.environ['PATH']}", "EQUICAST_SERVER": server.address}
     for language, code in blocks(page):
         if language == "toml":
-            (tmp_path / re.match(r"# (\S+)", code)[1]).write_text(code)
+            (tmp_path / re.match(r"# ([\w.]+)", code)[1]).write_text(code)
             continue
         command = ["bash", "-euo", "pipefail"] if language == "sh" else [sys.executable]
         script = code.replace("127.0.0.1:50051", server.address)

@@ -45,7 +45,8 @@ pub(super) fn detect(text: &str) -> Result<Format> {
         (false, true, 2..) | (_, _, 2) => Ok(Format::Lrsnash),
         _ => Err(error!(
             Invalid,
-            "cannot tell whether these numbers are gam, lrsnash or one player's matrix; use --format, or A.csv,B.csv for two matrices"
+            "cannot tell whether these numbers are gam, lrsnash or one player's matrix; use --format, or A.csv,B.csv \
+             for two matrices"
         )),
     }
 }

@@ -60,10 +60,13 @@ pub(super) fn write(game: &Game) -> Result<String> {
     Ok(String::from_utf8_lossy(&bytes).into())
 }
 
-/// A label that reads back as one: not blank, not a comment and with no bracket left open.
+/// A label that reads back as one: not blank, no comment, no pair of payoffs, and with no bracket left open.
 fn name(label: &str) -> String {
     let label = text::printable(label);
     let label = label.trim();
-    let special = label.is_empty() || label.starts_with(['#', '/', '(', '[']) || label.starts_with("sep=");
+    let special = label.is_empty()
+        || label.starts_with(['#', '/', '(', '[', '`'])
+        || label.starts_with("sep=")
+        || sheet::is_pair(label);
     if special { format!("_{label}") } else { inert(label) }
 }

@@ -78,7 +78,6 @@ impl Format {
             _ if first_words == ["NFG", "1"] => Self::Nfg,
             _ if gamut::recognises(text) => Self::Gamut,
             _ if start.starts_with('{') => Self::Json,
-            _ if start.starts_with("//") => Self::Csv,
             Some(format) if format != Self::Gamut => format,
             _ if text.lines().any(assigns_payoffs) => Self::Toml,
             _ if text.split_whitespace().take(4).all(|word| text::number(word).is_ok()) => bare::detect(text)?,

@@ -101,7 +101,8 @@ pub(super) fn read(bytes: &[u8], player_axis: Option<isize>) -> Result<Game> {
         (None, true, true) => {
             return Err(error!(
                 Invalid,
-                "shape {shape:?} could have the players first or last; say which with --player-axis first or --player-axis last"
+                "shape {shape:?} could have the players first or last; say which with --player-axis first or \
+                 --player-axis last"
             ));
         }
         (None, false, true) => players,

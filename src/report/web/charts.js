@@ -13,7 +13,7 @@ function plot(theme, options) {
   return Plot.plot({ style: { color: theme.ink, background: theme.card, fontSize: "12px" }, ...options });
 }
 
-/** Lays entries out in rows above the plot. @param {[string, string, string?][]} entries @param {number} width */
+/** Lays entries out in rows, and a plot below them. @param {[string, string, string?][]} entries @param {number} width */
 function legend(entries, width) {
   let [x, y] = [0, 10];
   const places = entries.map(([name, colour, dash]) => {
@@ -40,7 +40,7 @@ function legend(entries, width) {
     }
     return group.node();
   };
-  return { mark, height: y + 18 };
+  return { mark, layout: { width, height: y + 288, marginTop: y + 24, marginLeft: 62, marginBottom: 42 } };
 }
 
 /** @param {number} value */
@@ -82,11 +82,7 @@ export function logLog(label, all) {
       width,
     );
     return plot(theme, {
-      width,
-      height: 270 + key.height,
-      marginTop: key.height + 6,
-      marginLeft: 62,
-      marginBottom: 42,
+      ...key.layout,
       x: {
         type: "log",
         domain: [1, last],
@@ -306,11 +302,7 @@ export function payoffPath(polygon, path, names) {
       width,
     );
     return plot(theme, {
-      width,
-      height: 270 + key.height,
-      marginTop: key.height + 6,
-      marginLeft: 62,
-      marginBottom: 42,
+      ...key.layout,
       x: axis(0),
       y: axis(1),
       marks: [
