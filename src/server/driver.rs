@@ -196,11 +196,13 @@ impl Driver {
             if !table.update.is_empty() {
                 let claimed = !table.update.claims.is_empty();
                 self.store(table.take_update()).await;
-                self.status.send_modify(|status| {
+                self.status.send_if_modified(|status| {
                     (status.pause, status.record.rounds) = (None, table.record.rounds);
                     if claimed || table.is_closing() {
                         status.record = table.record.clone();
                     }
+                    // Only the handle's own receiver means that nobody waits, and a newcomer looks before waiting.
+                    self.status.receiver_count() > 1
                 });
             }
             now = Instant::now();

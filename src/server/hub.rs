@@ -24,7 +24,7 @@ pub(super) struct Hub {
     pub address: SocketAddr,
     pub storage: Arc<Storage>,
     /// The open ones. Ended ones are only in the store.
-    pub matches: DashMap<String, Arc<Live>>,
+    pub matches: DashMap<String, Arc<Live>, hashbrown::DefaultHashBuilder>,
     pub tournaments: DashMap<String, Arc<Contest>>,
     pub open_matches: Quota,
     pub open_tournaments: Quota,
@@ -54,7 +54,7 @@ impl Hub {
         Ok(Self {
             address,
             storage: Arc::new(Storage::new(store)),
-            matches: DashMap::new(),
+            matches: DashMap::default(),
             tournaments: DashMap::new(),
             open_matches: Quota::new(
                 options.max_matches,

@@ -7,9 +7,9 @@ mod matches;
 mod records;
 mod tournaments;
 
-use std::collections::HashMap;
 use std::path::Path;
 
+use hashbrown::HashMap;
 use rusqlite::{Connection, ErrorCode};
 
 pub(crate) use chunk::Chunk;
