@@ -234,3 +234,34 @@ fn guess_headers(cells: &[Cell]) -> usize {
     let damaged = headers > 1 && cells[headers - 1].0.contains(char::is_numeric);
     if headers == 4 || headers == cells.len() { 0 } else { headers - usize::from(damaged) }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 30_000,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn any_text_is_refused_or_read_as_labelled_outcomes(
+            text in "([ab012é]{1,2}|[,;\t \n]{1,2}|[\"(\\[)#.\u{a0}-]|1e99){0,16}",
+            column in prop::option::of("[a012]"),
+            header: Option<bool>,
+            declared in prop::option::of(0..5usize),
+        ) {
+            let options = SequenceOptions { column, header, encoding: None };
+            if let Ok(Sequence { labels, outcomes }) = read(text.as_bytes(), &options, declared, &mut Vec::new()) {
+                prop_assert!(!outcomes.is_empty() && outcomes.iter().all(|&outcome| outcome < labels.len()));
+                prop_assert!(declared.is_none_or(|declared| declared == labels.len()));
+            }
+        }
+    }
+}

@@ -73,3 +73,29 @@ pub(crate) fn read(game: &Game, bytes: &[u8], encoding: Option<&str>, notices: &
         }),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 30_000,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn any_text_is_refused_or_read_as_a_distribution(text in "(([012]|0[.,]5|[\"a(\\[\\]%-]|)[,;\t \n]){0,7}") {
+            let game = Game::new(vec![2, 2], vec![vec![0.0; 4]; 2]).unwrap();
+            if let Ok(joint) = read(&game, text.as_bytes(), None, &mut Vec::new()) {
+                prop_assert!(joint.len() == 4 && joint.iter().all(|&mass| mass >= 0.0));
+                prop_assert!((joint.iter().sum::<f64>() - 1.0).abs() < 1e-12);
+            }
+        }
+    }
+}

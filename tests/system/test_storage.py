@@ -37,7 +37,7 @@ def test_kill_9_loses_no_seen_round_and_each_match_equals_its_unbroken_twin(serv
         seats.close()
 
     def watch(match):
-        for played in itertools.takewhile(lambda _: not done.is_set(), match.watch()):
+        for played in match.watch():
             watched[match.id] = played.round
 
     with ThreadPoolExecutor() as pool:
@@ -60,7 +60,10 @@ def test_kill_9_loses_no_seen_round_and_each_match_equals_its_unbroken_twin(serv
                     [match.cancel() for match in hosted]
         finally:
             done.set()
-        [task.result() for task in load]
+            # The watcher would otherwise wait for ever for a round that nobody is left to play.
+            load[0].result()
+            remote[0].cancel()
+        load[1].result()
     for seed, match in enumerate(remote):
         rounds, twin = match.cancel().rounds, tmp_path / "twin.jsonl"
         agents = ["-a", "calibrated", "-a", "hedge", "-a", "calibrated"]
