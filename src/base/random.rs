@@ -81,3 +81,10 @@ pub(crate) fn fresh_token(bytes: usize) -> Result<String> {
 fn no_entropy(cause: getrandom::Error) -> crate::Error {
     error!(Io, "the operating system gave no random bytes: {cause}")
 }
+
+/// A property test's settings: this many cases, the same ones on every run.
+#[cfg(test)]
+pub(crate) fn seeded_cases(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}

@@ -97,7 +97,7 @@ impl Seated {
 impl Run {
     /// Finds out that the agent is misspelt, or does not fit the match, before it takes a seat that nobody else
     /// could then have.
-    async fn choose_seat(&self, client: &Client) -> Result<(String, Option<usize>)> {
+    async fn check_fit(&self, client: &Client) -> Result<()> {
         let info = match &self.match_id {
             Some(id) => Some(client.info(id).await?),
             None => client.list_matches(true, usize::MAX).await?.pop(),
@@ -108,7 +108,7 @@ impl Run {
             ensure!(index < info.seats.len(), Invalid, "there is no seat {index}");
             agent::build(&self.agent, &Seat { game: &game, index, seed: 0 })?;
         }
-        Ok((self.match_id.clone().unwrap_or_default(), self.seat))
+        Ok(())
     }
 
     async fn run(self, console: &Console) -> Result<()> {
@@ -118,10 +118,10 @@ impl Run {
             (Session::new(client.clone()), self.name.as_deref().unwrap_or(crate::base::spec::name_of(&self.agent)));
         match &self.tournament {
             Some(id) => session.register(id, name, self.secret.clone())?,
-            None => self
-                .choose_seat(&client)
-                .await
-                .and_then(|(id, seat)| session.join_as(&id, seat, name, self.secret.clone()))?,
+            None => {
+                self.check_fit(&client).await?;
+                session.join_as(self.match_id.as_deref().unwrap_or_default(), self.seat, name, self.secret.clone())?;
+            }
         }
         let mut last_match = self.match_id.clone();
         console::unless_interrupted(self.play(&client, &mut session, &mut last_match)).await?;

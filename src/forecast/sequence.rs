@@ -238,17 +238,11 @@ fn guess_headers(cells: &[Cell]) -> usize {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
 
     proptest! {
-        #![proptest_config(ProptestConfig {
-            cases: 30_000,
-            rng_seed: RngSeed::Fixed(1),
-            failure_persistence: None,
-            ..ProptestConfig::default()
-        })]
+        #![proptest_config(crate::base::random::seeded_cases(30_000))]
 
         #[test]
         fn any_text_is_refused_or_read_as_labelled_outcomes(

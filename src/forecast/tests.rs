@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::grid::{Grid, Norm};
 use super::minimax::{Minimax, minimising_mix};
@@ -63,7 +62,7 @@ fn removed(norm: Norm, sums: &[Vec<f64>], budget: f64) -> (Vec<Vec<f64>>, f64) {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(crate::base::random::seeded_cases(48))]
 
     #[test]
     fn rounding_finds_the_nearest_listed_point(outcomes in 1..11usize, radius in 0.7..1.0, norm in norms(), seed: u64) {

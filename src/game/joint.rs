@@ -77,17 +77,11 @@ pub(crate) fn read(game: &Game, bytes: &[u8], encoding: Option<&str>, notices: &
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
 
     proptest! {
-        #![proptest_config(ProptestConfig {
-            cases: 30_000,
-            rng_seed: RngSeed::Fixed(1),
-            failure_persistence: None,
-            ..ProptestConfig::default()
-        })]
+        #![proptest_config(crate::base::random::seeded_cases(30_000))]
 
         #[test]
         fn any_text_is_refused_or_read_as_a_distribution(text in "(([012]|0[.,]5|[\"a(\\[\\]%-]|)[,;\t \n]){0,7}") {

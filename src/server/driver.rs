@@ -74,10 +74,10 @@ pub(super) struct Live {
 
 impl Live {
     /// Waits for the match to end.
-    pub async fn ended(&self) -> Result<StoredMatch> {
+    pub async fn ended(&self) -> Result<()> {
         let mut status = self.status.clone();
         let ended = status.wait_for(|status| status.record.ending.is_some()).await;
-        Ok(ended.map_err(|_| super::hub::shutting_down())?.record.clone())
+        ended.map(drop).map_err(|_| super::hub::shutting_down())
     }
 }
 
