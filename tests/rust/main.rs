@@ -7,6 +7,7 @@ mod equilibria;
 mod formats;
 mod fuzz;
 mod matches;
+mod released;
 mod soak;
 
 use equicast::engine::{Config, Match};

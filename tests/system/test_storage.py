@@ -1,11 +1,9 @@
 """Crashes, full disks and old data. For the long run: KILLS=100 scripts/test -k kill_9 --timeout=0"""
 
-import contextlib
 import itertools
 import json
 import os
 import random
-import sqlite3
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -13,6 +11,7 @@ from pathlib import Path
 
 import equicast
 from harness import Code, ask, complaint, exported, refused, take_advice, until
+from released import edit
 
 GAME = "random:actions=3x2x2:seed=5"
 
@@ -98,11 +97,6 @@ def test_a_full_disk_pauses_play_and_loses_nothing(serve, tmp_path):
         server.flags = ["--data", str(tmp_path)]
         server.restart()
         assert match.wait().joint.tolist() == ask("play", "shapley", "-n", 60_000, "--seed", 1)["joint"]
-
-
-def edit(folder, script):
-    with contextlib.closing(sqlite3.connect(folder / "equicast.sqlite")) as db:
-        db.executescript(script)
 
 
 def test_a_match_that_no_longer_replays_is_stopped_and_still_reads(serve, tmp_path):

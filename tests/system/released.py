@@ -1,0 +1,78 @@
+"""What a release showed, and whether this one still shows it."""
+
+import contextlib
+import hashlib
+import json
+import sqlite3
+from pathlib import Path
+
+from harness import ROOT
+
+FIXTURES = Path(__file__).with_name("format-1-open")
+
+
+def edit(folder, script):
+    folder.mkdir(exist_ok=True)
+    with contextlib.closing(sqlite3.connect(folder / "equicast.sqlite")) as db:
+        db.executescript(script)
+
+
+def digest(value):
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()
+
+
+def fields(value, path=""):
+    """Each path in a JSON value that holds something, with the kind of thing."""
+    if isinstance(value, dict):
+        return {field for key, item in value.items() for field in fields(item, f"{path}.{key}")}
+    if isinstance(value, list):
+        return {field for item in value for field in fields(item, f"{path}[]")}
+    kinds = {bool: "flag", int: "number", float: "number", str: "text"}
+    return {path} | ({f"{path}: {kinds[type(value)]}"} if value is not None else set())
+
+
+def cut_to(value, released):
+    """`value` without the fields that were added since `released`."""
+    if isinstance(value, dict) and isinstance(released, dict):
+        return {key: cut_to(item, released[key]) for key, item in value.items() if key in released}
+    if isinstance(value, list) and isinstance(released, list) and len(value) == len(released):
+        return [cut_to(item, old) for item, old in zip(value, released, strict=True)]
+    return value
+
+
+def reports(ask, address, folder):
+    """The JSON of every command that reports, by a name for the call."""
+    there, tournament = ["--server", address], folder / "tournament.toml"
+    text = 'games = ["chicken", "random:actions=6"]\nentrants = ["calibrated", "foster", "hedge"]\nrounds = 3000\n'
+    tournament.write_text(text + "repetitions = 2\ndistance = true\n")
+    (folder / "joint.txt").write_text("1 0 0 0")
+    short = ["--rounds", 20_000, "--seed", 1]
+    match = ask("match", "create", "shapley", *short, *there)["id"]
+    waiting = ask("match", "create", "shapley", "-a", "remote", "--move-seconds", 9, "--join-seconds", 99, *there)
+    contest = ask("tournament", "create", tournament, *there)["id"]
+    calls = {
+        "demo": ["demo", "--rounds", 200],
+        "play, 3 outcomes": ["play", "shapley", *short],
+        "play, 10 outcomes": ["play", "zero-sum:actions=10", *short],
+        "play, 27 outcomes": ["play", "random:players=4:actions=3", *short],
+        "play, blackwell": ["play", "shapley", "--agent", "blackwell", *short],
+        "forecast, 3 outcomes": ["forecast", "--outcomes", 3, *short],
+        "forecast, 10 outcomes": ["forecast", "--outcomes", 10, *short],
+        "solve": ["solve", "chicken"],
+        "check": ["check", "chicken", folder / "joint.txt"],
+        "game list": ["game", "list"],
+        "game show": ["game", "show", "chicken"],
+        "game convert": ["game", "convert", "chicken", folder / "chicken.nfg"],
+        "agent list": ["agent", "list"],
+        "reproduce": ["reproduce", "--rounds", 1000, "--seeds", 1],
+        "tournament run": ["tournament", "run", tournament],
+        "tournament run --dry-run": ["tournament", "run", ROOT / "examples/tournament.toml", "--dry-run"],
+        "tournament watch": ["tournament", "watch", contest, *there],
+        "tournament list": ["tournament", "list", *there],
+        "match watch": ["match", "watch", match, *there],
+        "match list": ["match", "list", *there],
+        "match export": ["match", "export", match, folder / "rounds.csv", *there],
+        "match cancel": ["match", "cancel", waiting["id"], *there],
+        "match delete": ["match", "delete", match, *there],
+    }
+    return {"match create": waiting} | {name: ask(*words) for name, words in calls.items()}

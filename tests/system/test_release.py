@@ -1,0 +1,41 @@
+"""The promises made by release 0.1.0. Its binary wrote everything in format-1-open: never regenerate those files."""
+
+import json
+from concurrent.futures import ThreadPoolExecutor
+
+import equicast
+from harness import ask, exported, take_advice
+from released import FIXTURES, cut_to, digest, edit, fields, reports
+
+EXPECTED = json.loads((FIXTURES / "expected.json").read_text())
+
+
+def test_every_released_json_field_is_still_filled(server, tmp_path):
+    released = json.loads((FIXTURES / "fields.json").read_text())
+    now = reports(ask, server.address, tmp_path)
+    assert set(now) == set(released)
+    for call, paths in released.items():
+        assert set(paths) - fields(now[call]) == set(), call
+
+
+def test_open_matches_and_tournaments_finish_as_they_would_have(serve, tmp_path):
+    edit(tmp_path, (FIXTURES / "data.sql").read_text())
+    server = serve("--data", tmp_path)
+    there = ["--server", server.address]
+    with equicast.connect(server.address) as client, ThreadPoolExecutor() as pool:
+        tournament = client.tournament(EXPECTED["tournament"]["id"])
+        seats = [client.match(id).join(0, secret=EXPECTED["secret"]) for id in EXPECTED["logs"]]
+        list(pool.map(take_advice, [*seats, tournament.enter("visitor", secret=EXPECTED["secret"])]))
+    for id, released in EXPECTED["matches"].items():
+        assert cut_to(ask("match", "watch", id, *there), released) == released
+    for id, released in EXPECTED["logs"].items():
+        assert digest(exported(server, id)) == released
+    released = EXPECTED["tournament"]["results"]
+    assert cut_to(ask("tournament", "watch", tournament.id, *there), released) == released
+
+
+def test_an_interrupted_out_folder_finishes_as_it_would_have(tmp_path):
+    edit(tmp_path, (FIXTURES / "out.sql").read_text())
+    for _ in range(2):
+        results = ask("tournament", "run", FIXTURES / "out.toml", "--out", tmp_path)
+        assert cut_to(results, EXPECTED["out"]) == EXPECTED["out"]
