@@ -43,12 +43,13 @@ pub(crate) struct Findings {
 type Step = fn(&mut Findings) -> Result<()>;
 
 /// The groups of claims, in the paper's order.
-pub(crate) const STEPS: [Step; 8] = [
+pub(crate) const STEPS: [Step; 9] = [
     Findings::calibration,
     Findings::solvers,
     Findings::mean,
     Findings::approach,
     Findings::rates,
+    Findings::book,
     Findings::predecessors,
     Findings::equilibrium,
     Findings::skill,
@@ -113,7 +114,7 @@ impl Findings {
         }
         self.claim(
             "4.3.2",
-            "The Brier score is at most 2 x the L1 score",
+            "Squared calibration (the paper's Brier score, not the ordinary one) is at most 2 x the L1 score",
             format!("largest ratio {brier_ratio:.3}"),
             brier_ratio <= 2.0,
         );
@@ -209,6 +210,26 @@ impl Findings {
         Ok(())
     }
 
+    fn book(&mut self) -> Result<()> {
+        let mut curves = Vec::new();
+        for (outcomes, target) in [(3, 0.015), (10, 0.06)] {
+            let runs = self.runs("adaptive", "adversary", outcomes, self.rounds)?;
+            let grid = self.runs("doubling", "adversary", outcomes, self.rounds)?;
+            let (score, mean) = (worst(&runs), curve(&runs, l1));
+            let bounded = runs.iter().all(|run| run.scores.calibration_l1 <= run.scores.calibration_bound);
+            self.claim(
+                "-",
+                format!("A = {outcomes}: adaptive holds the adversary to {target}, and stays under its proved bound"),
+                format!("worst {score:.4}; slope {:.2}; doubling {:.4}", self.slope(&mean), worst(&grid)),
+                score <= target && bounded,
+            );
+            curves.push((format!("adaptive, A = {outcomes}"), mean));
+            curves.push((format!("doubling, A = {outcomes}"), curve(&grid, l1)));
+        }
+        self.charts.push(Chart { title: "A book of forecasts beside the grid", y: "L1 calibration score", curves });
+        Ok(())
+    }
+
     fn predecessors(&mut self) -> Result<()> {
         for (outcomes, names) in
             [(2, &["blackwell", "foster", "foster-vohra"][..]), (3, &["blackwell", "foster-vohra"])]
@@ -247,17 +268,21 @@ impl Findings {
             };
             self.seeds.par_iter().map(play).collect::<Result<Vec<Vec<_>>>>()
         };
-        let (calibrated, fictitious) = (gaps("doubling")?, gaps("fictitious")?);
+        let (adaptive, calibrated, fictitious) = (gaps("adaptive")?, gaps("doubling")?, gaps("fictitious")?);
         let last = |runs: &[Vec<(u64, f64)>]| runs.iter().filter_map(|run| Some(run.last()?.1)).collect::<Vec<_>>();
         let (highest, lowest) = (numeric::max(&last(&calibrated)), numeric::min(&last(&fictitious)));
-        let claim = "Shapley's game: calibrated play ends within 0.02 of equilibrium; fictitious stays over 0.1";
+        let claim = "Shapley's game: doubling ends within 0.02 of equilibrium; fictitious stays over 0.1";
         self.claim(
             "1",
             claim,
             format!("worst gap {highest:.4}; fictitious at best {lowest:.3}"),
             highest <= 0.02 && lowest > 0.1,
         );
+        let highest = numeric::max(&last(&adaptive));
+        let claim = "Shapley's game: adaptive ends within 0.003 of equilibrium";
+        self.claim("1", claim, format!("worst gap {highest:.4}"), highest <= 0.003);
         let curves = vec![
+            ("adaptive".into(), average(adaptive.into_iter())),
             ("doubling".into(), average(calibrated.into_iter())),
             ("fictitious".into(), average(fictitious.into_iter())),
         ];
@@ -266,19 +291,17 @@ impl Findings {
     }
 
     fn skill(&mut self) -> Result<()> {
-        let (hinted, rounds) = ("blackwell:hint=markov", self.rounds.div_ceil(10));
-        let errors = self
-            .runs(hinted, "periodic:pattern=0,0,1,2", 3, rounds)?
-            .into_iter()
-            .map(|run| run.scores.mean_squared_error.unwrap_or(2.0));
-        let (error, score) = (errors.fold(0.0, f64::max), worst(&self.runs(hinted, "adversary", 3, rounds)?));
-        let claim = "A Markov hint predicts a periodic sequence (error under 0.01) and keeps eps = 0.1";
-        self.claim(
-            "-",
-            claim,
-            format!("squared error {error:.5}; adversary's score {score:.4}"),
-            error < 0.01 && score <= 0.1 + ALLOWANCE,
-        );
+        for (hinted, target) in [("blackwell:hint=markov", 0.1 + ALLOWANCE), ("adaptive:hint=markov", 0.06)] {
+            let periodic = self.runs(hinted, "periodic:pattern=0,0,1,2", 3, self.rounds.div_ceil(10))?;
+            let error = periodic.iter().map(|run| run.scores.mean_squared_error.unwrap_or(2.0)).fold(0.0, f64::max);
+            let score = worst(&self.runs(hinted, "adversary", 3, self.rounds)?);
+            self.claim(
+                "-",
+                format!("{hinted} predicts a cycle (error under 0.01) and holds the adversary to {target:.2}"),
+                format!("squared error {error:.5}; adversary's score {score:.4}"),
+                error < 0.01 && score <= target,
+            );
+        }
         Ok(())
     }
 }

@@ -14,7 +14,7 @@ pub(crate) use responder::Responder;
 use crate::base::error::Result;
 use crate::base::random::Random;
 use crate::base::spec::{self, Entry, Listing, Spec};
-use crate::forecast::{Forecaster, registry as forecasters};
+use crate::forecast::{Alias, Forecaster, registry as forecasters};
 use crate::game::{Game, SeatView};
 
 pub(crate) const DEFAULT: &str = "calibrated";
@@ -41,9 +41,15 @@ pub(crate) struct Seat<'a> {
     pub game: &'a Arc<Game>,
     pub index: usize,
     pub seed: u64,
+    pub alias: Alias,
 }
 
-impl Seat<'_> {
+impl<'a> Seat<'a> {
+    /// Where `calibrated` has today's meaning.
+    pub fn new(game: &'a Arc<Game>, index: usize, seed: u64) -> Self {
+        Self { game, index, seed, alias: Alias::CURRENT }
+    }
+
     fn view(&self) -> Arc<SeatView> {
         self.game.view(self.index).clone()
     }

@@ -14,14 +14,26 @@ pub(crate) struct Responder {
 }
 
 fn best_responses(seat: &Seat) -> Regions {
-    let (view, same_view) = (seat.view(), seat.view());
+    let [view, directed, losing] = [(); 3].map(|()| seat.view());
     let mut expected = vec![0.0; view.actions];
     Regions {
         is_game: true,
         count: view.actions,
         of: Box::new(move |forecast| view.best_response(forecast, &mut expected)),
-        directions: Box::new(move || payoff_directions(&same_view)),
+        directions: Box::new(move || payoff_directions(&directed)),
+        losses: Box::new(move || rounded_losses(&losing)),
     }
+}
+
+/// Rounds at no simple fraction, which removes the last-bit changes that rescaled payoffs would bring.
+fn steps(value: f64, step: f64) -> f64 {
+    (value / step + std::f64::consts::LN_2).floor()
+}
+
+fn rounded_losses(view: &SeatView) -> Vec<f64> {
+    let cells =
+        (0..view.actions).flat_map(|action| (0..view.outcomes).map(move |outcome| view.losses(outcome)[action]));
+    cells.map(|loss| steps(loss, Regions::LOSS_ERROR) * Regions::LOSS_ERROR).collect()
 }
 
 /// For each action, its advantage over the average action against each outcome. With no more outcomes than actions
@@ -34,8 +46,7 @@ fn payoff_directions(view: &SeatView) -> Vec<f64> {
     for outcome in 0..view.outcomes {
         let mean = view.losses(outcome).iter().sum::<f64>() / view.actions as f64;
         for (action, loss) in view.losses(outcome).iter().enumerate() {
-            // Rounding, at no simple fraction, removes the last-bit changes that rescaled payoffs would bring.
-            directions[action * view.outcomes + outcome] = ((mean - loss) * 1024.0 + std::f64::consts::LN_2).floor();
+            directions[action * view.outcomes + outcome] = steps(mean - loss, 1.0 / 1024.0);
         }
     }
     // A forecast's error sums to 0, so a constant added to a direction would count in its length and do nothing.
@@ -48,7 +59,8 @@ fn payoff_directions(view: &SeatView) -> Vec<f64> {
 
 impl Responder {
     pub fn new(forecaster: &str, seat: &Seat) -> Result<Self> {
-        let forecaster = registry::build(forecaster, seat.view().outcomes, best_responses(seat), seat.random())?;
+        let forecaster =
+            registry::build(forecaster, seat.view().outcomes, best_responses(seat), seat.alias, seat.random())?;
         Ok(Self { forecaster, view: seat.view(), expected: vec![0.0; seat.view().actions] })
     }
 

@@ -98,6 +98,12 @@ pub(crate) fn normalise(weights: &mut [f64]) {
     weights.iter_mut().for_each(|weight| *weight /= total);
 }
 
+/// Moves a distribution this `share` of the way to even odds.
+pub(crate) fn soften(chances: &mut [f64], share: f64) {
+    let even = share / chances.len() as f64;
+    chances.iter_mut().for_each(|chance| *chance = (1.0 - share) * *chance + even);
+}
+
 /// Replaces scores by probabilities proportional to `exp(rate * score)`, none of them 0.
 pub(crate) fn softmax(scores: &mut [f64], rate: f64) {
     let top = max(scores);

@@ -122,7 +122,8 @@ pub(crate) fn is_pair(cell: &str) -> bool {
     tokens::<2>(cell).is_some()
 }
 
-fn value(token: &str) -> Result<f64> {
+/// A number that may have a decimal comma or a per cent sign.
+pub(crate) fn value(token: &str) -> Result<f64> {
     let (bare, scale) = token.strip_suffix('%').map_or((token, 1.0), |bare| (bare, 100.0));
     Ok(if bare.contains(',') { text::number(&bare.replace(',', "."))? } else { text::number(bare)? } / scale)
 }

@@ -6,6 +6,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
+use unicode_normalization::UnicodeNormalization;
 
 use super::error::{Error, Result, ensure, error};
 
@@ -78,6 +79,12 @@ pub(crate) fn quoted(text: &str) -> String {
 
 pub(crate) fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
+}
+
+/// A name without what two spellings of it may differ in: case, spacing, Unicode form and a last full stop.
+pub(crate) fn folded(name: &str) -> String {
+    let lower = name.nfkc().collect::<String>().to_lowercase();
+    lower.trim_end_matches('.').split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 /// A finite decimal or fraction. Any dash may stand for the minus sign.

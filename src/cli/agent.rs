@@ -106,7 +106,7 @@ impl Run {
             let (game, open) = (client.game(&info.id).await?.into(), info.seats.iter().position(|seat| seat.open));
             let index = self.seat.or(open).unwrap_or(0);
             ensure!(index < info.seats.len(), Invalid, "there is no seat {index}");
-            agent::build(&self.agent, &Seat { game: &game, index, seed: 0 })?;
+            agent::build(&self.agent, &Seat::new(&game, index, 0))?;
         }
         Ok(())
     }
@@ -143,10 +143,8 @@ impl Run {
                 seats.retain(|(id, seat), _| session.holds(id, *seat));
                 tracing::debug!("playing seat {} of match {}", turn.seat, turn.match_id);
                 *last_match = Some(turn.match_id.clone());
-                let (mut agent, _) = agent::build(
-                    &self.agent,
-                    &Seat { game: &turn.game, index: turn.seat, seed: seed_or_fresh(self.seed)? },
-                )?;
+                let (mut agent, _) =
+                    agent::build(&self.agent, &Seat::new(&turn.game, turn.seat, seed_or_fresh(self.seed)?))?;
                 seats.insert(key.clone(), Seated { action: agent.act()?, agent, round: 1 });
             }
             if let Some(seated) = seats.get_mut(&key) {

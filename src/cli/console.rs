@@ -135,22 +135,3 @@ pub(super) fn keep_input<'a>(input: &Path, outputs: impl IntoIterator<Item = &'a
     );
     Ok(())
 }
-
-/// This command as typed, with the seed that it turned out to have and without a token.
-pub(super) fn command_line(seed: Option<u64>) -> String {
-    let (mut words, mut typed) =
-        (vec!["equicast".to_owned()], std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()));
-    while let Some(word) = typed.next() {
-        match word.as_str() {
-            "--token" => drop(typed.next()),
-            _ if word.starts_with("--token=") => (),
-            _ if !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./:=,+".contains(c)) => {
-                words.push(word)
-            }
-            _ => words.push(format!("'{}'", word.replace('\'', "'\\''"))),
-        }
-    }
-    let given = words.iter().any(|word| word == "--seed" || word.starts_with("--seed="));
-    words.extend(seed.filter(|_| !given).map(|seed| format!("--seed {seed}")));
-    words.join(" ")
-}

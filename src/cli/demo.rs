@@ -7,8 +7,7 @@ use super::console::{self, Console};
 use crate::base::error::{Result, error};
 use crate::engine::Summary;
 use crate::game::Game;
-use crate::report::play::is_milestone;
-use crate::report::table::{count, figure, table};
+use crate::report::table::{count, figure, is_milestone, table};
 use crate::rpc::{Client, NewMatch};
 use crate::server::{Server, ServerOptions};
 
@@ -92,11 +91,12 @@ fn comparison(calibrated: &Summary, fictitious: &Summary) -> String {
     let adviser = &calibrated.players[0];
     format!(
         "The gap to correlated equilibrium: the most that a player could gain by swapping actions\n{}\nCalibrated \
-         ({}: {})\n  {}\nFictitious play\n  {}\n\nNext: `equicast demo --open` for the charts, `equicast play --help` \
+         ({}: {})\n  The worse of the two calibration scores is {}.\n  {}\nFictitious play\n  {}\n\nNext: `equicast demo --open` for the charts, `equicast play --help` \
          for your own game.\n",
         table(&["round", "calibrated", "fictitious"], rows),
         adviser.forecaster.as_deref().unwrap_or_default(),
         adviser.guarantee,
+        figure(calibrated.players.iter().filter_map(|player| player.stats.scores.calibration_l1).reduce(f64::max)),
         calibrated.verdict.text,
         fictitious.verdict.text,
     )

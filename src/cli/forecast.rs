@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
+use super::command_line;
 use super::console::{self, Console};
-use crate::base::error::{Error, Result};
-use crate::base::{random, text};
+use crate::base::error::{Error, Result, ensure};
+use crate::base::{random, spec, text};
 use crate::forecast::run::{Report, Run};
 use crate::forecast::sequence::{self, Sequence, SequenceOptions};
 use crate::forecast::{Forecaster, nature};
@@ -15,6 +16,8 @@ use crate::report::log::Log;
 use crate::report::{self, page, table};
 
 const DEFAULT_ROUNDS: u64 = 100_000;
+/// The one forecaster that corrects a hint.
+const RECALIBRATOR: &str = "adaptive";
 
 #[derive(clap::Args)]
 #[command(after_help = format!("Natures:\n{}", table::listings(&nature::listings())))]
@@ -32,9 +35,9 @@ pub(super) struct Forecast {
     /// How many rounds [default: 100000, or the whole file]
     #[arg(long, short = 'n', value_name = "N", value_parser = console::rounds)]
     rounds: Option<u64>,
-    /// Such as blackwell:epsilon=0.05:hint=markov (see `agent list`)
-    #[arg(long, short, alias = "agent", default_value = crate::agent::DEFAULT)]
-    forecaster: String,
+    /// Such as adaptive:hint=markov (see `agent list`) [default: calibrated, or adaptive with --hint-column]
+    #[arg(long, short, alias = "agent")]
+    forecaster: Option<String>,
     /// The same seed gives the same run [default: a fresh one, which is reported]
     #[arg(long)]
     seed: Option<u64>,
@@ -47,46 +50,64 @@ pub(super) struct Forecast {
 }
 
 impl Forecast {
-    fn read(&self, path: &Path) -> Result<Sequence> {
+    fn read(&self, path: &Path, notices: &mut Vec<String>) -> Result<Sequence> {
         console::keep_input(path, self.log.iter().chain(&self.report))?;
-        let (mut bytes, mut notices) = (Vec::new(), Vec::new());
+        let mut bytes = Vec::new();
         if path == Path::new("-") {
             std::io::stdin().read_to_end(&mut bytes)?;
         } else {
             bytes = text::read_file(path)?;
         }
-        let sequence = sequence::read(&bytes, &self.reading, self.outcomes, &mut notices);
+        let sequence = sequence::read(&bytes, &self.reading, self.outcomes, notices);
         notices.iter().for_each(|notice| tracing::warn!("{}: {notice}", path.display()));
         sequence.map_err(|error: Error| error.within(path.display()))
     }
 
+    fn forecaster(&self, outcomes: usize, seed: u64) -> Result<Forecaster> {
+        if self.reading.hint_column.is_empty() {
+            return Forecaster::new(self.forecaster.as_deref().unwrap_or(crate::agent::DEFAULT), outcomes, seed);
+        }
+        let forecaster = Forecaster::new(self.forecaster.as_deref().unwrap_or(RECALIBRATOR), outcomes, seed)?;
+        ensure!(!forecaster.has_chosen_hint(), Invalid, "give --hint-column or a forecaster's hint=, not both");
+        if spec::name_of(forecaster.name()) != RECALIBRATOR {
+            tracing::warn!(
+                "{} never corrects a hint, and may lose its skill or turn it into a flat 0 or 1; {RECALIBRATOR} is made \
+                 for this",
+                forecaster.name()
+            );
+        }
+        Ok(forecaster)
+    }
+
     pub fn run(self, console: &Console) -> Result<()> {
-        let seed = random::seed_or_fresh(self.seed)?;
-        let sequence = self.file.as_deref().map(|path| self.read(path)).transpose()?;
+        let (seed, mut notices) = (random::seed_or_fresh(self.seed)?, Vec::new());
+        let sequence = self.file.as_deref().map(|path| self.read(path, &mut notices)).transpose()?;
         let outcomes = sequence.as_ref().map_or(self.outcomes.unwrap_or(2), |sequence| sequence.labels.len());
-        let forecaster = Forecaster::new(&self.forecaster, outcomes, seed)?;
-        let (rounds, nature, labels) = match sequence {
-            Some(Sequence { labels, outcomes }) => {
-                (self.rounds.unwrap_or(u64::MAX).min(outcomes.len() as u64), nature::repeating(outcomes), Some(labels))
-            }
-            None => (self.rounds.unwrap_or(DEFAULT_ROUNDS), nature::build(&self.nature, outcomes, seed)?, None),
+        let forecaster = self.forecaster(outcomes, seed)?;
+        let rounds = match &sequence {
+            Some(sequence) => self.rounds.unwrap_or(u64::MAX).min(sequence.outcomes.len() as u64),
+            None => self.rounds.unwrap_or(DEFAULT_ROUNDS),
         };
         forecaster.warning(rounds).iter().for_each(|warning| tracing::warn!("{warning}"));
-        let (mut run, mut log) =
-            (Run::new(forecaster, nature), self.log.as_deref().map(|path| Log::create(Some(path), None)).transpose()?);
-        let (stopped, outcome) = console::repeat(rounds, |round| {
-            run.step(|forecaster, outcome| log.as_mut().map_or(Ok(()), |log| log.forecast(round, forecaster, outcome)))
-        });
+        let (mut run, labels) = match sequence {
+            Some(Sequence { labels, outcomes, model }) => {
+                (Run::new(forecaster, nature::repeating(outcomes), model), Some(labels))
+            }
+            None => (Run::new(forecaster, nature::build(&self.nature, outcomes, seed)?, None), None),
+        };
+        let mut log = self.log.as_deref().map(|path| Log::create(Some(path), None)).transpose()?;
+        let (stopped, outcome) =
+            console::repeat(rounds, |_| run.step(|step| log.as_mut().map_or(Ok(()), |log| log.forecast(&step))));
         let outcome = outcome.and(log.as_mut().map_or(Ok(()), Log::flush));
         let source = self.file.as_ref().map_or(self.nature.clone(), |path| path.display().to_string());
-        let result = Report { stopped, ..run.finish(seed, &source, labels) };
-        console.show(&result, || report::play::forecast(&result))?;
+        let mut result = Report { stopped, ..run.finish(seed, &source, labels) };
+        result.notices.extend(notices);
+        console.show(&result, || report::forecast::text(&result))?;
         if let Some(path) = &self.report {
-            page::write(
-                path,
-                json!({ "kind": "forecast", "seed": seed.to_string(), "run": result }),
-                &console::command_line(Some(seed)),
-            )?;
+            let command = command_line::typed().with(&["--forecaster", "-f", "--agent"], [&result.forecaster]);
+            let finding = result.comparison.as_ref().map(|comparison| report::forecast::finding(&result, comparison));
+            let view = json!({ "kind": "forecast", "seed": seed.to_string(), "run": result, "finding": finding });
+            page::write(path, view, &command.with_seed(Some(seed)).to_string())?;
         }
         outcome
     }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use super::command_line;
 use super::console::{self, Console};
 use super::play::{MatchArguments, write_report};
 use super::remote::{ServerAddress, follow};
@@ -131,7 +132,7 @@ pub(super) async fn show(console: &Console, client: &Client, id: &str, report: O
     console.show(&fields, || {
         format!("{}\n{}", report::play::matches(std::slice::from_ref(&info)), report::play::summary(&game, &summary))
     })?;
-    write_report(report.as_deref(), &game, &summary, console::command_line(None))
+    write_report(report.as_deref(), &game, &summary, command_line::typed().to_string())
 }
 
 async fn watch(console: &Console, client: &Client, id: &str, from_round: u64) -> Result<()> {

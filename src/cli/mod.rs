@@ -1,6 +1,7 @@
 //! The command line. It is no part of the library's interface.
 
 mod agent;
+mod command_line;
 mod console;
 mod demo;
 mod forecast;
@@ -27,6 +28,7 @@ Examples:
   equicast play shapley --rounds 1e6 --report shapley.html
   equicast play my-game.nfg --agent blackwell:epsilon=0.05 --agent fictitious
   equicast forecast --nature adversary --outcomes 3
+  equicast forecast predictions.csv --column y --hint-column p
   equicast solve chicken
   equicast serve --data equicast-data
 

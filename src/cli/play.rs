@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use super::command_line;
 use super::console::{self, Console};
 use super::game::GameArgument;
 use super::remote::follow;
 use crate::base::error::{Result, ensure, error};
 use crate::base::{random, text};
 use crate::engine::analysis::{self, Analyst};
-use crate::engine::{Config, DEFAULT_TOLERANCE, Match, Summary, is_remote};
+use crate::engine::{Config, DEFAULT_TOLERANCE, Match, PlayerResult, Summary, is_remote};
 use crate::game::Game;
 use crate::report::log::Log;
 use crate::report::{self, page};
@@ -19,7 +20,7 @@ use crate::rpc::{Client, ConnectOptions, NewMatch, Record, State, Watched, pb};
 pub(super) struct MatchArguments {
     #[command(flatten)]
     game: GameArgument,
-    /// An agent for each seat, or one for all, such as blackwell:epsilon=0.05 (see `agent list`) [default: calibrated]
+    /// An agent for each seat, or one for all, such as adaptive:hint=markov (see `agent list`) [default: calibrated]
     #[arg(long = "agent", short, alias = "seat", value_name = "AGENT")]
     agents: Vec<String>,
     /// How many rounds to play; 1e6 is understood
@@ -69,7 +70,8 @@ impl Play {
             None => (new.game.clone(), self.here(new)?),
         };
         console.show(&summary, || report::play::summary(&game, &summary))?;
-        write_report(self.report.as_deref(), &game, &summary, console::command_line(summary.seed))?;
+        let command = command_line::typed().with(&["--agent", "-a", "--seat"], named_agents(&summary));
+        write_report(self.report.as_deref(), &game, &summary, command.with_seed(summary.seed).to_string())?;
         outcome
     }
 
@@ -122,6 +124,22 @@ impl Play {
         let cut_short = summary.stopped.as_ref().filter(|_| state == State::Stopped).map(|why| error!(Limit, "{why}"));
         Ok((summary, cut_short.map_or(Ok(()), Err).and(log.as_mut().map_or(Ok(()), Log::flush))))
     }
+}
+
+/// The seats under names that play the same in every release, which `calibrated` does not. One if all are alike.
+fn named_agents(summary: &Summary) -> Vec<String> {
+    let name = |player: &PlayerResult| {
+        if is_remote(&player.agent) {
+            format!("{}:forecaster={}", player.agent, player.forecaster.as_deref().unwrap_or("none"))
+        } else {
+            player.agent.clone()
+        }
+    };
+    let mut names: Vec<_> = summary.players.iter().map(name).collect();
+    if names.iter().all(|name| *name == names[0]) {
+        names.truncate(1);
+    }
+    names
 }
 
 /// A slow linear program shows a spinner, and after Ctrl-C is not waited for.

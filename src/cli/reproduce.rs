@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use super::command_line;
 use super::console::{self, Console};
 use crate::base::error::Result;
 use crate::report::{analysis, page};
@@ -38,6 +39,7 @@ impl Reproduce {
         findings.claims.sort_by_key(|claim| (claim.section == "-", claim.section));
         console.show(&findings, || analysis::findings(&findings))?;
         let view = json!({ "kind": "reproduce", "seed": self.seed.to_string(), "findings": findings });
-        self.report.map_or(Ok(()), |path| page::write(&path, view, &console::command_line(Some(self.seed))))
+        let command = command_line::typed().with_seed(Some(self.seed));
+        self.report.map_or(Ok(()), |path| page::write(&path, view, &command.to_string()))
     }
 }

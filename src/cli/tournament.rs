@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
+use super::command_line;
 use super::console::{self, Console};
 use super::remote::ServerAddress;
 use crate::base::error::{Error, ErrorKind, Result, ensure};
 use crate::base::text::quoted;
+use crate::forecast::Alias;
 use crate::report::table::count;
 use crate::report::{self, page};
 use crate::rpc::{Client, ConnectOptions, Patience};
@@ -81,6 +83,9 @@ pub(super) struct Run {
     /// How many matches to play at once [default: one for each core]
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), conflicts_with = "server")]
     jobs: Option<u16>,
+    /// What `calibrated` stands for; 0.1.0 had doubling:up-to=4 [default: adaptive:up-to=16, or as a resumed run began]
+    #[arg(long, value_name = "MEANING")]
+    calibrated: Option<Alias>,
     /// Check the file and count its matches, without playing
     #[arg(long)]
     dry_run: bool,
@@ -109,18 +114,22 @@ impl TournamentCommand {
             Self::Watch(on) => on.show(console, async |client, id| wait(client, id).await.map(drop)),
             Self::Cancel(on) => on.show(console, async |client, id| client.cancel_tournament(id).await.map(drop)),
             Self::Shard { file, from, to } => shard(&file, from, to),
-            Self::Merge { file, output } => output.show(console, merge(&file)?),
+            Self::Merge { file, output } => output.show(console, merge(&file)?, false),
         }
     }
 }
 
 impl Output {
-    fn show(&self, console: &Console, results: Results) -> Result<()> {
+    /// `replays` says that the command plays the matches, and so must pin their agents to reproduce them.
+    fn show(&self, console: &Console, results: Results, replays: bool) -> Result<()> {
         console.show(&results, || report::tournament::results(&results))?;
         self.out.iter().try_for_each(|folder| report::tournament::write_files(folder, &results))?;
-        self.report
-            .as_ref()
-            .map_or(Ok(()), |path| page::write(path, page::tournament_view(results), &console::command_line(None)))
+        let Some(path) = &self.report else { return Ok(()) };
+        let command = match results.calibrated.as_ref().filter(|_| replays) {
+            Some(alias) => command_line::typed().with(&["--calibrated"], [alias]),
+            None => command_line::typed(),
+        };
+        page::write(path, page::tournament_view(results), &command.to_string())
     }
 }
 
@@ -131,7 +140,7 @@ impl OnServer {
             first(&client, &self.id).await?;
             client.tournament(&self.id).await
         })?;
-        self.output.show(console, results)
+        self.output.show(console, results, false)
     }
 }
 
@@ -180,14 +189,14 @@ impl Run {
         console::catch_interrupt();
         let results = match &self.server {
             Some(address) => console::block_on(self.on_server(address))?,
-            None => self.here(&bundle, &plan)?,
+            None => self.here(&bundle, Plan { alias: self.calibrated.unwrap_or(plan.alias), ..plan })?,
         };
-        self.output.show(console, results)
+        self.output.show(console, results, true)
     }
 
     async fn on_server(&self, address: &str) -> Result<Results> {
         let client = Client::connect_with(address, &self.connection).await?;
-        let id = client.create_tournament(&self.file).await?.id;
+        let id = client.create_tournament_with(&self.file, self.calibrated).await?.id;
         tracing::info!("tournament {id}");
         if !wait(&client, &id).await? {
             client.cancel_tournament(&id).await?;
@@ -195,9 +204,19 @@ impl Run {
         Ok(client.tournament(&id).await?.1)
     }
 
-    fn here(&self, bundle: &Bundle, plan: &Plan) -> Result<Results> {
-        check_hosted(plan)?;
-        let (mut store, stored) = open_progress(self.output.out.as_deref(), bundle, plan)?;
+    fn here(&self, bundle: &Bundle, plan: Plan) -> Result<Results> {
+        check_hosted(&plan)?;
+        let (mut store, stored) = open_progress(self.output.out.as_deref(), bundle, &plan)?;
+        let plan = &stored.restore(plan);
+        ensure!(
+            self.calibrated.is_none_or(|alias| alias == plan.alias),
+            Invalid,
+            "this run began with --calibrated {}; leave that flag out to resume it, or choose another --out",
+            plan.alias
+        );
+        if let Some(alias) = plan.alias_in_use().filter(|&alias| alias != Alias::CURRENT) {
+            tracing::info!("in this run `calibrated` stands for {alias}");
+        }
         let (played, bar) =
             (store.played(&stored)?, console::progress(plan.matches(), "matches").with_position(stored.info.played));
         if stored.info.played > 0 {

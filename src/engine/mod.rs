@@ -25,7 +25,7 @@ mod summary;
 use std::sync::Arc;
 
 pub use deadlines::{Deadlines, Policy};
-pub(crate) use player::{check_seat, is_remote};
+pub(crate) use player::{check_seat, is_remote, uses_alias};
 pub use round::Round;
 pub(crate) use round::SeatRecord;
 pub use summary::{Checkpoint, PlayerResult, SeatStats, Summary, Welfare};
@@ -34,7 +34,8 @@ use crate::agent::{self, Seat};
 use crate::base::error::{Result, ensure, error};
 use crate::base::numeric::next_checkpoint;
 use crate::base::spec::check_distribution;
-use crate::equilibrium::{Gaps, check_tolerance, regrets};
+use crate::equilibrium::{Gaps, Since, Streak, check_tolerance, regrets};
+use crate::forecast::Alias;
 use crate::game::Game;
 use player::Player;
 
@@ -57,13 +58,15 @@ pub struct Config {
     pub seed: u64,
     /// The share of the payoff range that the verdict holds the gap to.
     pub tolerance: f64,
+    /// What `calibrated` stands for.
+    pub(crate) alias: Alias,
 }
 
 impl Config {
     /// A match with seed 0 and a tolerance of 0.02.
     pub fn new(game: impl Into<Arc<Game>>, seats: impl IntoIterator<Item: Into<String>>, rounds: u64) -> Self {
         let seats = seats.into_iter().map(Into::into).collect();
-        Self { game: game.into(), seats, rounds, seed: 0, tolerance: DEFAULT_TOLERANCE }
+        Self { game: game.into(), seats, rounds, seed: 0, tolerance: DEFAULT_TOLERANCE, alias: Alias::CURRENT }
     }
 }
 
@@ -87,6 +90,7 @@ pub struct Match {
     chosen: bool,
     /// Counts, which floats hold exactly.
     joint: Vec<f64>,
+    streak: Streak,
     round: u64,
     due: u64,
     /// Whether checkpoints hold the gap alone, but for the last.
@@ -115,12 +119,13 @@ impl Match {
             config.seats.len()
         );
         let seat = |(index, text): (usize, &String)| {
-            Player::new(text, &Seat { game: &config.game, index, seed: config.seed })
+            Player::new(text, &Seat { game: &config.game, index, seed: config.seed, alias: config.alias })
                 .map_err(|error| error.within(format_args!("seat {index}")))
         };
         let players = config.seats.iter().enumerate().map(seat).collect::<Result<_>>()?;
         let joint = vec![0.0; config.game.profiles()];
         Ok(Self {
+            streak: Streak::new(&config.game, config.tolerance),
             config,
             players,
             actions: vec![0; seats],
@@ -225,9 +230,11 @@ impl Match {
         for (seat, player) in self.players.iter_mut().enumerate() {
             player.observe(&self.actions, game.outcome(seat, &self.actions));
         }
-        self.joint[game.profile(&self.actions)] += 1.0;
+        let profile = game.profile(&self.actions);
+        self.joint[profile] += 1.0;
         self.chosen = false;
         self.round += 1;
+        self.streak.record(game, &self.joint, profile, self.round);
         if self.round == self.due {
             self.checkpoints.push(if self.lean && !self.is_over() { self.measure_gap() } else { self.measure() });
             self.due = next_checkpoint(self.round).min(self.config.rounds);
@@ -258,6 +265,11 @@ impl Match {
     /// The measurements so far, at ten log-spaced rounds a decade. Distances are left to [`summary`](Self::summary).
     pub fn checkpoints(&self) -> &[Checkpoint] {
         &self.checkpoints
+    }
+
+    /// Since when the gap has been within the tolerance.
+    pub(crate) fn since(&self) -> Since {
+        Since::Exactly(self.streak.since())
     }
 
     fn counts(&self) -> Vec<u64> {
@@ -301,7 +313,11 @@ impl Match {
         let players = players.map(|((player, text), stats)| player.result(text, stats.regret.clone())).collect();
         let earlier = self.checkpoints.iter().filter(|checkpoint| checkpoint.round < self.round).cloned();
         let checkpoints = earlier.chain((self.round > 0).then_some(now)).collect();
-        Summary { notices: self.warnings(), ..Summary::new(&self.config, self.counts(), players, checkpoints) }
+        let mut notices = self.warnings();
+        for (seat, player) in self.players.iter().enumerate() {
+            notices.extend(player.notice().map(|notice| format!("seat {seat}: {notice}")));
+        }
+        Summary { notices, ..Summary::new(&self.config, self.counts(), players, checkpoints, self.since()) }
     }
 
     /// The result so far, with its distance to the equilibria.
@@ -321,7 +337,7 @@ impl Match {
 
     /// The memory that the players and the joint play hold.
     pub(crate) fn bytes(&self) -> usize {
-        self.players.iter().map(Player::bytes).sum::<usize>() + size_of_val(&self.joint[..])
+        self.players.iter().map(Player::bytes).sum::<usize>() + size_of_val(&self.joint[..]) + self.streak.bytes()
     }
 
     pub(crate) fn substitutions(&self, seat: usize) -> u64 {

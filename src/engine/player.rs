@@ -24,6 +24,12 @@ fn adviser(text: &str) -> String {
     [&[name], named.get(1..).unwrap_or_default(), &options].concat().join(":")
 }
 
+/// Whether the seat written `text` is played or advised by `calibrated`.
+pub(crate) fn uses_alias(text: &str) -> bool {
+    let agent = if is_remote(text) { adviser(text) } else { text.into() };
+    name_of(&agent) == agent::DEFAULT
+}
+
 pub(super) struct Player {
     agent: Box<dyn Agent>,
     guarantee: &'static str,
@@ -112,7 +118,7 @@ impl Player {
         PlayerResult {
             agent: if self.remote { REMOTE.into() } else { name.clone().unwrap_or(text.into()) },
             forecaster: name,
-            guarantee: self.guarantee.into(),
+            guarantee: forecaster.map_or(self.guarantee, Forecaster::guarantee).into(),
             stats: SeatStats { regret, scores },
             substitutions: self.substitutions,
             own_forecast: self.own_scorer.as_ref().map(|scorer| scorer.scores()),
@@ -124,6 +130,10 @@ impl Player {
         self.agent.forecaster()?.warning(rounds)
     }
 
+    pub fn notice(&self) -> Option<&str> {
+        self.agent.forecaster()?.notice()
+    }
+
     pub fn bytes(&self) -> usize {
         self.agent.bytes() + self.own_scorer.as_ref().map_or(0, |scorer| scorer.bytes())
     }
@@ -131,5 +141,5 @@ impl Player {
 
 /// Whether the agent written `text` can take this seat.
 pub(crate) fn check_seat(text: &str, game: &std::sync::Arc<crate::game::Game>, index: usize) -> Result<()> {
-    Player::new(text, &Seat { game, index, seed: 0 }).map(drop)
+    Player::new(text, &Seat::new(game, index, 0)).map(drop)
 }

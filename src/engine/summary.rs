@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Config;
-use crate::equilibrium::{Regret, Verdict, distance_to_product};
+use crate::equilibrium::{Regret, Since, Verdict, distance_to_product};
 use crate::forecast::Scores;
 use crate::forecast::score::Diagrams;
 
@@ -120,8 +120,12 @@ pub(crate) fn frequencies(counts: &[u64]) -> Vec<f64> {
 }
 
 impl Checkpoint {
-    pub(crate) fn verdict(checkpoints: &[Self], tolerance: f64) -> Verdict {
-        Verdict::of(&checkpoints.iter().map(|point| (point.round, point.relative_gap)).collect::<Vec<_>>(), tolerance)
+    pub(crate) fn verdict(checkpoints: &[Self], tolerance: f64, since: Since) -> Verdict {
+        Verdict::of(
+            &checkpoints.iter().map(|point| (point.round, point.relative_gap)).collect::<Vec<_>>(),
+            tolerance,
+            since,
+        )
     }
 }
 
@@ -134,7 +138,13 @@ impl Summary {
             stats: last.players.get(seat).cloned().unwrap_or_default(),
             ..PlayerResult::default()
         };
-        Self::new(config, last.joint.clone(), config.seats.iter().enumerate().map(player).collect(), checkpoints)
+        Self::new(
+            config,
+            last.joint.clone(),
+            config.seats.iter().enumerate().map(player).collect(),
+            checkpoints,
+            Since::Checkpoints,
+        )
     }
 
     /// The result as of the last of `checkpoints`.
@@ -143,6 +153,7 @@ impl Summary {
         joint: Vec<u64>,
         players: Vec<PlayerResult>,
         checkpoints: Vec<Checkpoint>,
+        since: Since,
     ) -> Self {
         let before_play = Checkpoint::default();
         let last = checkpoints.last().unwrap_or(&before_play);
@@ -155,7 +166,7 @@ impl Summary {
             cce_gap: last.cce_gap,
             relative_gap: last.relative_gap,
             ce_distance: None,
-            verdict: Checkpoint::verdict(&checkpoints, config.tolerance).worded(last.round),
+            verdict: Checkpoint::verdict(&checkpoints, config.tolerance, since).worded(last.round),
             nearest_equilibrium: Vec::new(),
             welfare: Welfare {
                 play: players.iter().map(|player| player.stats.regret.mean_payoff).sum(),

@@ -5,6 +5,7 @@ mod lp;
 pub(crate) mod polytope;
 mod regret;
 mod solve;
+mod streak;
 mod verdict;
 
 use serde::{Deserialize, Serialize};
@@ -13,8 +14,9 @@ pub(crate) use regret::{Gaps, regrets};
 pub use regret::{Regret, Swap};
 pub(crate) use solve::POLYGON_PROFILES;
 pub use solve::{Objective, Solution, SolveOptions, solve};
-pub(crate) use verdict::check_tolerance;
+pub(crate) use streak::Streak;
 pub use verdict::{Convergence, Verdict};
+pub(crate) use verdict::{Since, check_tolerance};
 
 use crate::base::error::Result;
 use crate::base::numeric;

@@ -46,12 +46,7 @@ pub(crate) fn regrets(game: &Game, weights: &[f64], total: f64) -> impl Iterator
         let (losses, overall) = scratch.split_at_mut(view.actions);
         let mut suffered = 0.0;
         for played in 0..view.actions {
-            losses.fill(0.0);
-            view.profiles_with(played).enumerate().for_each(|(outcome, profile)| {
-                if weights[profile] > 0.0 {
-                    numeric::add_scaled(losses, weights[profile], view.losses(outcome));
-                }
-            });
+            view.summed_losses(played, weights, losses);
             let instead = numeric::argmin(losses);
             let gain = (losses[played] - losses[instead]) * unit;
             regret.swap_regret += gain;

@@ -12,6 +12,18 @@ const WINDOW: u64 = 100;
 /// A gap that falls more slowly than T to this power is taken to be level.
 const SLOWEST_RATE: f64 = -0.1;
 
+/// Added to the tolerance, it keeps a gap that equals the tolerance on the same side when payoffs are rescaled.
+pub(super) const ROUNDING: f64 = 1e-12;
+
+/// What is known of the round since which the gap has been within the tolerance.
+#[derive(Clone, Copy)]
+pub(crate) enum Since {
+    /// Every round was accounted for. `None` if the last was not within it.
+    Exactly(Option<u64>),
+    /// There are only the checkpoints to go by.
+    Checkpoints,
+}
+
 /// The three things a verdict can say.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -33,8 +45,11 @@ pub struct Verdict {
     pub status: Convergence,
     /// The share of the payoff range that the gap was held to.
     pub tolerance: f64,
-    /// The checkpoint from which every later one was within the tolerance.
+    /// The first round of the unbroken run, up to the last, in which the gap was within the tolerance.
     pub since_round: Option<u64>,
+    /// `false` if `since_round` speaks of checkpoints alone: in a paused match, and in a result stored by 0.1.0.
+    #[serde(default)]
+    pub every_round: bool,
     /// The r of gap ~ T^r, fitted over the last two decades of rounds.
     pub rate: Option<f64>,
     /// The finding as a sentence.
@@ -52,11 +67,14 @@ pub(crate) fn check_tolerance(tolerance: f64) -> Result<()> {
 
 impl Verdict {
     /// `gaps` holds the round and the relative gap of each checkpoint.
-    pub(crate) fn of(gaps: &[(u64, f64)], tolerance: f64) -> Self {
+    pub(crate) fn of(gaps: &[(u64, f64)], tolerance: f64, since: Since) -> Self {
         let rounds = gaps.last().map_or(0, |last| last.0);
-        // The margin keeps a gap that equals the tolerance on the same side of it when payoffs are rescaled.
-        let since_round =
-            gaps.iter().rev().take_while(|point| point.1 <= tolerance + 1e-12).last().map(|point| point.0);
+        let since_round = match since {
+            Since::Exactly(round) => round,
+            Since::Checkpoints => {
+                gaps.iter().rev().take_while(|point| point.1 <= tolerance + ROUNDING).last().map(|point| point.0)
+            }
+        };
         let slope_after = |start: u64| {
             numeric::log_slope(gaps.iter().filter(|point| point.0 >= start).map(|&(round, gap)| (round as f64, gap)))
         };
@@ -69,7 +87,14 @@ impl Verdict {
             None if falling => Convergence::Approaching,
             None => Convergence::NotApproaching,
         };
-        Self { status, tolerance, since_round, rate, text: String::new() }
+        Self {
+            status,
+            tolerance,
+            since_round,
+            every_round: matches!(since, Since::Exactly(_)),
+            rate,
+            text: String::new(),
+        }
     }
 
     /// The same with its sentence, which a tournament's many matches do without.
@@ -84,7 +109,8 @@ impl fmt::Display for Verdict {
         match (self.status, self.since_round, self.rate) {
             (_, Some(round), _) => write!(
                 out,
-                "Within tolerance: the gap to correlated equilibrium has been at most {tolerance} since round {}.",
+                "Within tolerance: the gap to correlated equilibrium has been at most {tolerance} {}since round {}.",
+                if self.every_round { "" } else { "at each checkpoint " },
                 indicatif::HumanCount(round)
             ),
             (Convergence::Approaching, _, Some(rate)) => write!(
@@ -111,6 +137,7 @@ mod tests {
         Verdict::of(
             &rounds.take_while(|&round| round <= 10_000).map(|round| (round, gap(round as f64))).collect::<Vec<_>>(),
             0.01,
+            Since::Checkpoints,
         )
     }
 

@@ -9,7 +9,7 @@
 //! identity, the plain norm is still held down.
 
 use super::minimax::Minimax;
-use super::{Method, Scores};
+use super::{Method, Regions, Scores};
 use crate::base::error::{Result, ensure};
 use crate::base::numeric;
 
@@ -24,18 +24,6 @@ const EMPHASIS: f64 = 2.0;
 /// less than 1 a round, so an unbiased hint keeps all its skill, and the sum still grows at most linearly.
 const ALLOWED_GROWTH: f64 = 4.0;
 const MAX_SUMS: usize = 1 << 25;
-
-type Classifier = Box<dyn FnMut(&[f64]) -> usize + Send>;
-
-/// A partition of the forecasts. For a player, region b holds those to which action b is the best response.
-pub(crate) struct Regions {
-    /// Whether they are a player's.
-    pub is_game: bool,
-    pub count: usize,
-    pub of: Classifier,
-    /// Directions in which an error matters most, end to end. Any will do, or none.
-    pub directions: Box<dyn Fn() -> Vec<f64> + Send>,
-}
 
 /// Forecasts, end to end, each with its region.
 #[derive(Default)]

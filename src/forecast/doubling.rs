@@ -5,7 +5,7 @@ use super::{Method, Scores};
 use crate::base::error::Result;
 
 /// Up to this many outcomes the grids fill quickly enough to be of use.
-pub(super) const FEW_OUTCOMES: usize = 4;
+const FEW_OUTCOMES: usize = 4;
 
 pub(super) struct Doubling {
     settings: Settings,

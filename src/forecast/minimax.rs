@@ -33,6 +33,10 @@ pub(super) struct Minimax {
     nonbasic: Vec<usize>,
     scratch: Vec<f64>,
     nature: Vec<f64>,
+    /// Whether the tableau is that of `weights`.
+    has_basis: bool,
+    /// The row of each positive weight, in their order. Empty until a nudge needs them.
+    rows: Vec<usize>,
     pub weights: Vec<f64>,
 }
 
@@ -51,6 +55,8 @@ impl Minimax {
             nonbasic: Vec::new(),
             scratch: row.clone(),
             nature: row,
+            has_basis: false,
+            rows: Vec::new(),
             weights: none,
         }
     }
@@ -99,13 +105,49 @@ impl Minimax {
         largest: f64,
         mut answer: impl FnMut(&[f64], &mut [f64]),
     ) -> Result<()> {
-        self.scale = 1.0 / largest;
-        if sized!(size = self.outcomes, self.solve_quickly(size, aim, &mut answer))
-            && self.worst_loss() <= bound + SLACK
-        {
+        if self.solve_by_hand(aim, largest, &mut answer) && self.worst_loss() <= bound + SLACK {
             return Ok(());
         }
         self.solve_carefully(bound, &mut answer)
+    }
+
+    /// The first part of [`solve`](Self::solve). It stops at `aim`, or when no answer helps. `false` if it found no
+    /// weights; any that it finds are still to be checked.
+    pub fn solve_by_hand(&mut self, aim: f64, largest: f64, answer: &mut impl FnMut(&[f64], &mut [f64])) -> bool {
+        self.scale = 1.0 / largest;
+        self.rows.clear();
+        self.has_basis = sized!(size = self.outcomes, self.solve_quickly(size, aim, answer));
+        self.has_basis
+    }
+
+    /// One step of iterative refinement, for columns that have changed a little since they were solved. `weights`
+    /// are those that were positive then, and `losses` are their mix's now. The last basis stands in for the present
+    /// one, to level the losses against the outcomes that were worst. `false` if that leaves no mix.
+    pub fn nudge(&mut self, losses: &[f64], weights: &mut [f64]) -> bool {
+        if !self.has_basis {
+            return false;
+        }
+        if self.rows.is_empty() {
+            let used = (0..self.weights.len()).filter(|&column| self.weights[column] > 0.0);
+            let row = |column| self.basic.iter().position(|&variable| variable == self.outcomes + column);
+            self.rows.extend(used.filter_map(row));
+        }
+        let value = (1.0 / self.objective - SHIFT) / self.scale;
+        sized!(size = self.outcomes, {
+            let moves = &mut self.scratch[..size];
+            moves.fill(0.0);
+            for (&variable, column) in self.nonbasic.iter().zip(self.tableau.chunks_exact(size)) {
+                if let Some(loss) = losses.get(variable) {
+                    add_scaled(moves, (value - loss) * self.scale, column);
+                }
+            }
+        });
+        for (weight, &row) in weights.iter_mut().zip(&self.rows) {
+            *weight += self.scratch[row];
+        }
+        let positive = weights.iter().all(|&weight| weight > 0.0);
+        numeric::normalise(weights);
+        positive
     }
 
     fn most_columns(&self) -> usize {
@@ -229,6 +271,7 @@ impl Minimax {
     #[cold]
     pub fn solve_carefully(&mut self, bound: f64, answer: &mut impl FnMut(&[f64], &mut [f64])) -> Result<()> {
         tracing::debug!(columns = self.losses.len() / self.outcomes, "solving a minimax step afresh");
+        self.has_basis = false;
         let size = self.outcomes;
         for _ in 0..self.most_columns() {
             let columns = self.losses.len() / size;

@@ -15,17 +15,20 @@
 //!     fn observe(&mut self, _outcome: usize) {}
 //! }
 //!
-//! let mut forecaster = Forecaster::new("blackwell:epsilon=0.05", 2, 1)?.with_hint(Overconfident);
+//! let mut forecaster = Forecaster::new("adaptive", 2, 1)?.with_hint(Overconfident);
 //! for round in 0..100_000 {
 //!     forecaster.forecast()?;
 //!     forecaster.observe(round % 2)?;
 //! }
-//! assert!(forecaster.scores().calibration_l1.unwrap() < 0.06);
+//! assert!(forecaster.scores().calibration_l1.unwrap() < 0.02);
 //! # Ok::<(), equicast::Error>(())
 //! ```
 
+mod adaptive;
+mod alias;
 mod blackwell;
 mod cells;
+pub(crate) mod comparison;
 mod decision;
 mod doubling;
 mod foster;
@@ -33,9 +36,11 @@ mod foster_vohra;
 mod grid;
 mod hint;
 mod minimax;
+pub(crate) mod model;
 mod multiplicative;
 pub(crate) mod nature;
 mod projection;
+mod regions;
 pub(crate) mod registry;
 pub(crate) mod run;
 pub(crate) mod score;
@@ -43,8 +48,9 @@ pub(crate) mod sequence;
 mod threshold;
 mod uncalibrated;
 
-pub(crate) use decision::Regions;
+pub(crate) use alias::Alias;
 pub use hint::Hint;
+pub(crate) use regions::Regions;
 pub use score::Scores;
 
 use crate::base::error::{Result, ensure};
@@ -54,9 +60,29 @@ use score::{Diagrams, Scorer};
 
 pub(crate) const MAX_OUTCOMES: usize = 1 << 24;
 
+/// The forecast that was drawn from the mix.
+#[derive(Clone, Copy)]
+struct Issued {
+    index: usize,
+    /// Its region, if the method has had to work that out.
+    region: Option<usize>,
+    /// A small number that stands for it for good, if it has one.
+    serial: Option<usize>,
+}
+
 /// A rule that turns the past and a hint into a mix over forecasts: the paper's psi.
 trait Method: Send {
     fn plan(&mut self, hint: &[f64]) -> Result<()>;
+
+    /// Whether the last round's mix will do for one with no chosen hint, which then needs no [`plan`](Self::plan).
+    fn keeps_mix(&self) -> bool {
+        false
+    }
+
+    /// As [`plan`](Self::plan), with a hint that the user chose.
+    fn plan_near(&mut self, hint: &[f64]) -> Result<()> {
+        self.plan(hint)
+    }
 
     /// The mix's weights. Some may be 0.
     fn weights(&self) -> &[f64];
@@ -69,6 +95,22 @@ trait Method: Send {
 
     /// The region of forecast number `index`, if the method has had to work it out.
     fn region(&self, _index: usize) -> Option<usize> {
+        None
+    }
+
+    /// Writes the mix's forecast number `index`, and says what is known of it.
+    fn issue(&self, index: usize, out: &mut [f64]) -> Issued {
+        self.point(index, out);
+        Issued { index, region: self.region(index), serial: None }
+    }
+
+    /// Frees the memory that grows, and goes on as `decision`. `false` for a method that cannot.
+    fn become_decision(&mut self) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// The round whose outcome first showed the hint to be miscalibrated, for a method that tests it.
+    fn hint_rejected_in(&self) -> Option<u64> {
         None
     }
 
@@ -108,17 +150,21 @@ pub struct Forecaster {
     hint_bytes: usize,
     /// A caller's hint may be anything; the built-in ones need no checking.
     foreign_hint: bool,
+    /// Whether the user chose the hint.
+    chosen_hint: bool,
     hinted: Vec<f64>,
     forecast: Vec<f64>,
-    /// Which of the mix's forecasts was drawn for the round in play.
-    drawn: Option<usize>,
+    /// What was drawn for the round in play.
+    drawn: Option<Issued>,
     random: Random,
     scorer: Scorer,
     memory_limit: usize,
+    /// What a reader of its scores must know.
+    notice: Option<String>,
 }
 
 impl Forecaster {
-    /// The forecaster written `spec`, such as `doubling` or `blackwell:epsilon=0.05:hint=markov`. With no game to
+    /// The forecaster written `spec`, such as `adaptive` or `blackwell:epsilon=0.05:hint=markov`. With no game to
     /// give it best responses, `decision` groups forecasts by their likeliest outcome.
     pub fn new(spec: &str, outcomes: usize, seed: u64) -> Result<Self> {
         ensure!(
@@ -126,14 +172,12 @@ impl Forecaster {
             Invalid,
             "there must be from 1 to {MAX_OUTCOMES} outcomes, not {outcomes}"
         );
-        let regions =
-            Regions { is_game: false, count: outcomes, of: Box::new(numeric::argmax), directions: Box::new(Vec::new) };
-        registry::build(spec, outcomes, regions, Random::new(seed, 0))
+        registry::build(spec, outcomes, Regions::by_likeliest(outcomes), Alias::CURRENT, Random::new(seed, 0))
     }
 
     /// Follows `hint` wherever calibration allows, in place of the built-in one.
     pub fn with_hint(self, hint: impl Hint + 'static) -> Self {
-        Self { hint: Box::new(hint), foreign_hint: true, ..self }
+        Self { hint: Box::new(hint), foreign_hint: true, chosen_hint: true, ..self }
     }
 
     /// The forecaster in use. `calibrated` gives the name of the one it chose.
@@ -149,12 +193,11 @@ impl Forecaster {
     /// This round's forecast. Asking again before [`observe`](Self::observe) gives the same one.
     pub fn forecast(&mut self) -> Result<&[f64]> {
         if self.drawn.is_none() {
-            self.hint.predict(&mut self.hinted);
-            if self.foreign_hint {
-                spec::check_distribution(&self.hinted, self.outcomes()).map_err(|error| error.within("the hint"))?;
-                numeric::normalise(&mut self.hinted);
+            if self.chosen_hint || !self.method.keeps_mix() {
+                self.predict()?;
+                self.plan(self.chosen_hint)?;
             }
-            self.draw()?;
+            self.draw();
         }
         Ok(&self.forecast)
     }
@@ -163,27 +206,58 @@ impl Forecaster {
     pub fn forecast_near(&mut self, hint: &[f64]) -> Result<&[f64]> {
         if self.drawn.is_none() {
             self.hinted = spec::distribution(hint, self.outcomes()).map_err(|error| error.within("the hint"))?;
-            self.draw()?;
+            self.plan(true)?;
+            self.draw();
         }
         Ok(&self.forecast)
     }
 
-    fn draw(&mut self) -> Result<()> {
-        let (name, limit) = (&self.name, self.memory_limit);
-        ensure!(
-            self.bytes() <= limit,
-            Limit,
-            "{name} reached its memory limit of {} MB after {} rounds; use a larger epsilon, `decision`, or a larger \
-             memory=MB",
-            limit >> 20,
-            self.scorer.rounds()
-        );
-        self.method.plan(&self.hinted)?;
-        let weights = self.method.weights();
-        let drawn = if weights.len() == 1 { 0 } else { self.random.pick(weights) };
-        self.method.point(drawn, &mut self.forecast);
-        self.drawn = Some(drawn);
+    #[inline]
+    fn predict(&mut self) -> Result<()> {
+        self.hint.predict(&mut self.hinted);
+        if self.foreign_hint {
+            spec::check_distribution(&self.hinted, self.outcomes()).map_err(|error| error.within("the hint"))?;
+            numeric::normalise(&mut self.hinted);
+        }
         Ok(())
+    }
+
+    #[inline]
+    fn plan(&mut self, chosen_hint: bool) -> Result<()> {
+        if self.bytes() > self.memory_limit {
+            self.meet_memory_limit()?;
+        }
+        if chosen_hint { self.method.plan_near(&self.hinted) } else { self.method.plan(&self.hinted) }
+    }
+
+    #[inline]
+    fn draw(&mut self) {
+        let weights = self.method.weights();
+        let index = if weights.len() == 1 { 0 } else { self.random.pick(weights) };
+        self.drawn = Some(self.method.issue(index, &mut self.forecast));
+    }
+
+    #[cold]
+    fn meet_memory_limit(&mut self) -> Result<()> {
+        let (name, megabytes, rounds) = (&self.name, self.memory_limit >> 20, self.scorer.rounds());
+        let reached = format!("{name} reached its memory limit of {megabytes} MB after {rounds} rounds");
+        ensure!(
+            self.method.become_decision()?,
+            Limit,
+            "{reached}; use a larger epsilon, `decision`, or a larger memory=MB"
+        );
+        self.notice = Some(format!(
+            "{reached} and went on as `decision`, which has no calibration score; a larger memory=MB puts that off"
+        ));
+        self.guarantee = registry::AFTER_MEMORY_LIMIT;
+        self.memory_limit = usize::MAX;
+        self.scorer.forget_cells();
+        Ok(())
+    }
+
+    /// What has happened to it that its scores do not show, such as that it reached its memory limit.
+    pub fn notice(&self) -> Option<&str> {
+        self.notice.as_deref()
     }
 
     /// Ends the round with what happened.
@@ -202,9 +276,9 @@ impl Forecaster {
     /// [`observe`](Self::observe), for callers that cannot get it wrong.
     pub(crate) fn record(&mut self, outcome: usize) {
         if let Some(drawn) = self.drawn.take() {
-            self.method.observe(drawn, outcome);
+            self.method.observe(drawn.index, outcome);
             self.hint.observe(outcome);
-            self.scorer.record(&self.forecast, outcome);
+            self.scorer.record_numbered(drawn.serial, &self.forecast, outcome);
         }
     }
 
@@ -232,7 +306,15 @@ impl Forecaster {
     }
 
     pub(crate) fn region(&self) -> Option<usize> {
-        self.method.region(self.drawn?)
+        self.drawn?.region
+    }
+
+    pub(crate) fn has_chosen_hint(&self) -> bool {
+        self.chosen_hint
+    }
+
+    pub(crate) fn hint_rejected_in(&self) -> Option<u64> {
+        self.method.hint_rejected_in()
     }
 
     /// The mix that this round's forecast was drawn from.

@@ -18,6 +18,12 @@ static NATURES: &[Entry<Build>] = &[
         &[],
         adversary,
     ),
+    Entry::plain(
+        "learner",
+        "Sees the mix, keeps each forecast's summed error, and picks the outcome that adds most to their squares",
+        &[],
+        learner,
+    ),
     Entry::plain("iid", "Independent draws", &[("p", "", "the probabilities, as in 0.2,0.8; random if left out")], iid),
     Entry::plain(
         "periodic",
@@ -30,6 +36,12 @@ static NATURES: &[Entry<Build>] = &[
         "Draws from a distribution that glides between random ones",
         &[("period", "5000", "rounds a glide")],
         drift,
+    ),
+    Entry::plain(
+        "switching",
+        "Draws from a distribution that jumps to a random one, which is half the time sure of its outcome",
+        &[("period", "5000", "the mean number of rounds between jumps")],
+        switching,
     ),
     Entry::plain(
         "markov",
@@ -65,6 +77,20 @@ fn adversary(_: &Spec, outcomes: usize, _: Random) -> Result<Nature> {
     }))
 }
 
+fn learner(_: &Spec, outcomes: usize, _: Random) -> Result<Nature> {
+    let (mut point, mut growth) = (vec![0.0; outcomes], vec![0.0; outcomes]);
+    Ok(Box::new(move |forecaster| {
+        growth.fill(0.0);
+        for (index, &weight) in forecaster.method.weights().iter().enumerate().filter(|pair| *pair.1 > 0.0) {
+            // |S + p - delta_a|^2 is largest where S + p is least.
+            forecaster.method.point(index, &mut point);
+            numeric::add_scaled(&mut growth, -weight, &point);
+            forecaster.scorer.add_summed_error(&point, -weight, &mut growth);
+        }
+        numeric::argmax(&growth)
+    }))
+}
+
 fn iid(spec: &Spec, outcomes: usize, mut random: Random) -> Result<Nature> {
     let chances = if spec.has("p") { spec.distribution("p", outcomes)? } else { random.distribution(outcomes) };
     Ok(Box::new(move |_| random.pick(&chances)))
@@ -91,6 +117,21 @@ fn drift(spec: &Spec, outcomes: usize, mut random: Random) -> Result<Nature> {
         let arrived = random.unit() * (period as f64) < (round % period) as f64;
         round += 1;
         random.pick(if arrived { &to } else { &from })
+    }))
+}
+
+fn switching(spec: &Spec, outcomes: usize, mut random: Random) -> Result<Nature> {
+    let period = spec.whole("period", 1..=u64::MAX)? as f64;
+    let mut chances = random.distribution(outcomes);
+    Ok(Box::new(move |_| {
+        if random.unit() * period < 1.0 {
+            chances = random.distribution(outcomes);
+            if random.unit() < 0.5 {
+                chances.fill(0.0);
+                chances[random.below(outcomes)] = 1.0;
+            }
+        }
+        random.pick(&chances)
     }))
 }
 

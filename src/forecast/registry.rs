@@ -1,24 +1,39 @@
 //! The forecasters, by name.
 
+use super::adaptive::Adaptive;
 use super::blackwell::{Blackwell, Settings, Solver};
-use super::decision::{Decision, Regions};
-use super::doubling::{Doubling, FEW_OUTCOMES};
+use super::decision::Decision;
+use super::doubling::Doubling;
 use super::foster::Foster;
 use super::foster_vohra::FosterVohra;
 use super::grid::Norm;
 use super::score::Scorer;
 use super::uncalibrated::{Fictitious, Mean};
-use super::{Forecaster, Method, hint};
+use super::{Alias, Forecaster, Method, Regions, alias, hint};
 use crate::base::error::{Result, ensure};
 use crate::base::random::Random;
-use crate::base::spec::{self, Entry, Listing, Setting, Spec};
+use crate::base::spec::{Entry, Listing, Setting, Spec};
 
 pub(crate) use super::blackwell::distance_bound;
 
 struct Builder {
     /// Whether its forecasts lie on a grid, so that they repeat and can be scored by value.
     on_grid: bool,
-    method: fn(&Spec, usize, Regions) -> Result<Box<dyn Method>>,
+    /// As a player that is given no hint, it follows recency with this decay in place of frequency.
+    player_decay: Option<f64>,
+    method: Build,
+}
+
+type Build = fn(&Spec, usize, Regions) -> Result<Box<dyn Method>>;
+
+impl Builder {
+    const fn on_grid(method: Build) -> Self {
+        Self { on_grid: true, player_decay: None, method }
+    }
+
+    const fn off_grid(method: Build) -> Self {
+        Self { on_grid: false, player_decay: None, method }
+    }
 }
 
 const EPSILON: Setting = ("epsilon", "0.1", "the score to reach, from 0.0001 to 1");
@@ -28,22 +43,32 @@ const HINT: Setting = ("hint", "frequency", "what to follow where calibration al
 const DECAY: Setting = ("decay", "0.98", "with hint=recency, the weight that the past keeps each round");
 const ORDER: Setting = ("order", "", "with hint=markov, the longest context; up to 8 if left out");
 const MEMORY: Setting = ("memory", "1024", "the limit in MB, past which play stops");
-/// As a player, `doubling` uses a finer grid than it must, and by default a hint that forgets. The theorem allows
-/// both. They keep it from spending the error that epsilon permits on the wrong side of a best response.
-const PLAYER_FINENESS: f64 = 0.6;
-const PLAYER_DECAY: f64 = 0.999;
+const BOOK_MEMORY: Setting = ("memory", "1024", "the limit in MB, past which adaptive goes on as decision");
+const BOOK_HINT: Setting = ("hint", "", "a predictor to follow, test and correct: frequency, recency or markov");
+const CAP: Setting = ("cap", "32", "the book holds at most this times T^((A-1)/(A+1)) forecasts");
 const PLAYER_HINT: Setting =
     ("hint", "", "frequency, recency or markov; if left out, frequency, but a slow recency for doubling in a game");
 const PAPER: &str = "Mannor and Stoltz (2010), A Geometric Proof of Calibration";
+pub(super) const AFTER_MEMORY_LIMIT: &str = "swap regret tends to 0; not calibrated past its memory limit";
 
 static FORECASTERS: &[Entry<Builder>] = &[
     Entry {
-        name: "calibrated",
-        about: "The default: doubling for up to 4 outcomes, decision for more",
+        name: alias::NAME,
+        about: "The default: adaptive for up to 16 outcomes, decision for more",
         guarantee: "swap regret tends to 0",
         citation: "Foster and Vohra (1997), Calibrated Learning and Correlated Equilibrium",
-        options: &[PLAYER_HINT, DECAY, ORDER, MEMORY],
-        build: Builder { on_grid: false, method: decision },
+        options: &[BOOK_HINT, DECAY, ORDER, BOOK_MEMORY],
+        build: Builder::off_grid(decision),
+    },
+    Entry {
+        name: "adaptive",
+        about: "The paper's step on a small book of forecasts; it keeps a good hint and corrects a bad one",
+        guarantee: "calibrated against any opponent, at the rate T^(-1/(A+1))",
+        citation: PAPER,
+        options: &[BOOK_HINT, DECAY, ORDER, CAP, BOOK_MEMORY],
+        build: Builder::on_grid(|spec, outcomes, regions| {
+            Ok(Box::new(Adaptive::new(outcomes, regions, spec.number("cap", 0.0..=1e6)?)?))
+        }),
     },
     Entry {
         name: "blackwell",
@@ -51,10 +76,9 @@ static FORECASTERS: &[Entry<Builder>] = &[
         guarantee: "epsilon-calibrated against any opponent",
         citation: PAPER,
         options: &[EPSILON, NORM, SOLVER, HINT, DECAY, ORDER, MEMORY],
-        build: Builder {
-            on_grid: true,
-            method: |spec, outcomes, _| Ok(Box::new(Blackwell::new(settings(spec, outcomes, epsilon(spec)?)?)?)),
-        },
+        build: Builder::on_grid(|spec, outcomes, _| {
+            Ok(Box::new(Blackwell::new(settings(spec, outcomes, epsilon(spec)?)?)?))
+        }),
     },
     Entry {
         name: "doubling",
@@ -62,10 +86,13 @@ static FORECASTERS: &[Entry<Builder>] = &[
         guarantee: "calibrated against any opponent, at the rate T^(-1/(A+1))",
         citation: PAPER,
         options: &[NORM, SOLVER, PLAYER_HINT, DECAY, ORDER, MEMORY],
+        // As a player it uses a finer grid than it must, and a hint that forgets. The theorem allows both. They keep it
+        // from spending the error that epsilon permits on the wrong side of a best response.
         build: Builder {
             on_grid: true,
+            player_decay: Some(0.999),
             method: |spec, outcomes, regions| {
-                let fineness = if regions.is_game { PLAYER_FINENESS } else { 1.0 };
+                let fineness = if regions.is_game { 0.6 } else { 1.0 };
                 Ok(Box::new(Doubling::new(Settings { fineness, ..settings(spec, outcomes, 1.0)? })?))
             },
         },
@@ -76,7 +103,7 @@ static FORECASTERS: &[Entry<Builder>] = &[
         guarantee: "unbiased given each best response, so swap regret falls as T^(-1/2)",
         citation: "Noarov, Ramalingam, Roth and Xie (2023), High-Dimensional Prediction for Sequential Decision Making",
         options: &[HINT, DECAY, ORDER, MEMORY],
-        build: Builder { on_grid: false, method: decision },
+        build: Builder::off_grid(decision),
     },
     Entry {
         name: "foster",
@@ -84,17 +111,14 @@ static FORECASTERS: &[Entry<Builder>] = &[
         guarantee: "epsilon-calibrated against any opponent",
         citation: "Foster (1999), A Proof of Calibration via Blackwell's Approachability Theorem",
         options: &[EPSILON, HINT, DECAY, ORDER, MEMORY],
-        build: Builder {
-            on_grid: true,
-            method: |spec, outcomes, _| {
-                ensure!(
-                    outcomes == 2,
-                    Invalid,
-                    "foster forecasts 2 outcomes, not {outcomes}; use blackwell or foster-vohra"
-                );
-                Ok(Box::new(Foster::new(epsilon(spec)?)?))
-            },
-        },
+        build: Builder::on_grid(|spec, outcomes, _| {
+            ensure!(
+                outcomes == 2,
+                Invalid,
+                "foster forecasts 2 outcomes, not {outcomes}; use blackwell or foster-vohra"
+            );
+            Ok(Box::new(Foster::new(epsilon(spec)?)?))
+        }),
     },
     Entry {
         name: "foster-vohra",
@@ -102,10 +126,7 @@ static FORECASTERS: &[Entry<Builder>] = &[
         guarantee: "Brier score at most epsilon^2 in the limit, and so epsilon-calibrated",
         citation: "Foster and Vohra (1998), Asymptotic Calibration; Perchet for more than two outcomes",
         options: &[EPSILON, HINT, DECAY, ORDER, MEMORY],
-        build: Builder {
-            on_grid: true,
-            method: |spec, outcomes, _| Ok(Box::new(FosterVohra::new(outcomes, epsilon(spec)?)?)),
-        },
+        build: Builder::on_grid(|spec, outcomes, _| Ok(Box::new(FosterVohra::new(outcomes, epsilon(spec)?)?))),
     },
     Entry {
         name: "mean",
@@ -113,10 +134,9 @@ static FORECASTERS: &[Entry<Builder>] = &[
         guarantee: "not calibrated",
         citation: PAPER,
         options: &[EPSILON, NORM, SOLVER, HINT, DECAY, ORDER, MEMORY],
-        build: Builder {
-            on_grid: true,
-            method: |spec, outcomes, _| Ok(Box::new(Mean::new(settings(spec, outcomes, epsilon(spec)?)?)?)),
-        },
+        build: Builder::on_grid(|spec, outcomes, _| {
+            Ok(Box::new(Mean::new(settings(spec, outcomes, epsilon(spec)?)?)?))
+        }),
     },
     Entry {
         name: "fictitious",
@@ -124,7 +144,7 @@ static FORECASTERS: &[Entry<Builder>] = &[
         guarantee: "not calibrated",
         citation: "Brown (1951), Iterative Solution of Games by Fictitious Play",
         options: &[HINT, DECAY, ORDER],
-        build: Builder { on_grid: false, method: |_, _, _| Ok(Box::<Fictitious>::default()) },
+        build: Builder::off_grid(|_, _, _| Ok(Box::<Fictitious>::default())),
     },
 ];
 
@@ -150,19 +170,22 @@ pub(crate) fn listings() -> impl Iterator<Item = Listing> {
     FORECASTERS.iter().map(Entry::listing)
 }
 
-pub(crate) fn build(text: &str, outcomes: usize, regions: Regions, mut random: Random) -> Result<Forecaster> {
-    let mut name = text.trim().to_owned();
+pub(crate) fn build(
+    text: &str,
+    outcomes: usize,
+    regions: Regions,
+    alias: Alias,
+    mut random: Random,
+) -> Result<Forecaster> {
     // `calibrated` has an entry for its options and its listing, but is built under the name of its choice.
-    if spec::name_of(text) == "calibrated" {
-        Spec::find(text, "forecaster", FORECASTERS)?;
-        name = name.replacen("calibrated", if outcomes <= FEW_OUTCOMES { "doubling" } else { "decision" }, 1);
-    }
+    Spec::find(text, "forecaster", FORECASTERS)?;
+    let name = alias.resolve(text, outcomes);
     let (entry, spec) = Spec::find(&name, "forecaster", FORECASTERS)?;
     // Without a start of its own, each of two like seats in a symmetric game would mirror the other for ever.
     let start =
         if entry.name == "mean" { vec![1.0 / outcomes as f64; outcomes] } else { random.distribution(outcomes) };
     let is_game = regions.is_game;
-    let (hint, hint_bytes) = hint::build(&spec, start, (is_game && entry.name == "doubling").then_some(PLAYER_DECAY))?;
+    let (hint, hint_bytes) = hint::build(&spec, start, entry.build.player_decay.filter(|_| is_game))?;
     let mut method = (entry.build.method)(&spec, outcomes, regions)?;
     // In a game, following overall frequencies is fictitious play, whose bias is just what holds convergence back.
     if !is_game || spec.text("hint") != "frequency" {
@@ -174,6 +197,8 @@ pub(crate) fn build(text: &str, outcomes: usize, regions: Regions, mut random: R
         hint,
         hint_bytes,
         foreign_hint: false,
+        chosen_hint: spec.has("hint"),
+        notice: None,
         hinted: vec![0.0; outcomes],
         forecast: vec![0.0; outcomes],
         drawn: None,

@@ -2,6 +2,8 @@
 
 use serde::Serialize;
 
+use super::comparison::{Comparison, SkillSums};
+use super::model::Model;
 use super::nature::Nature;
 use super::score::Diagrams;
 use super::{Forecaster, Scores};
@@ -26,32 +28,61 @@ pub(crate) struct Report {
     pub labels: Vec<String>,
     #[serde(flatten)]
     pub scores: Scores,
-    /// The forecast of the round after the last.
+    /// The user's model beside its recalibration, if there is a model.
+    pub comparison: Option<Comparison>,
+    /// The forecast of the round after the last, unless that would need the model's.
     pub next_forecast: Option<Vec<f64>>,
     /// Why it ended early, if it did.
     pub stopped: Option<String>,
+    pub notices: Vec<String>,
     pub diagrams: Diagrams,
     pub checkpoints: Vec<ScoresAt>,
+}
+
+/// A round as its log has it.
+pub(crate) struct Step<'a> {
+    pub round: u64,
+    /// With its forecast drawn.
+    pub forecaster: &'a Forecaster,
+    pub hint: Option<&'a [f64]>,
+    pub outcome: usize,
+}
+
+struct Modelled {
+    model: Model,
+    before: SkillSums,
+    after: SkillSums,
 }
 
 pub(crate) struct Run {
     forecaster: Forecaster,
     nature: Nature,
+    modelled: Option<Modelled>,
     round: u64,
     due: u64,
     checkpoints: Vec<ScoresAt>,
 }
 
 impl Run {
-    pub fn new(forecaster: Forecaster, nature: Nature) -> Self {
-        Self { forecaster, nature, round: 0, due: 1, checkpoints: Vec::new() }
+    /// A `model` gives each round's hint.
+    pub fn new(forecaster: Forecaster, nature: Nature, model: Option<Model>) -> Self {
+        let modelled = model.map(|model| Modelled { model, before: SkillSums::default(), after: SkillSums::default() });
+        Self { forecaster, nature, modelled, round: 0, due: 1, checkpoints: Vec::new() }
     }
 
-    /// Plays a round. `log` sees the forecaster, with its forecast drawn, and the outcome.
-    pub fn step(&mut self, log: impl FnOnce(&Forecaster, usize) -> Result<()>) -> Result<()> {
-        self.forecaster.forecast()?;
+    /// Plays a round.
+    pub fn step(&mut self, log: impl FnOnce(Step) -> Result<()>) -> Result<()> {
+        let hint = self.modelled.as_ref().map(|modelled| modelled.model.row(self.round as usize));
+        match hint {
+            Some(hint) => self.forecaster.forecast_near(hint)?,
+            None => self.forecaster.forecast()?,
+        };
         let outcome = (self.nature)(&self.forecaster);
-        log(&self.forecaster, outcome)?;
+        log(Step { round: self.round + 1, forecaster: &self.forecaster, hint, outcome })?;
+        if let Some(Modelled { model, before, after }) = &mut self.modelled {
+            before.record(model.row(self.round as usize), outcome, model.event);
+            after.record(self.forecaster.latest(), outcome, model.event);
+        }
         self.forecaster.observe(outcome)?;
         self.round += 1;
         if self.round == self.due {
@@ -66,6 +97,13 @@ impl Run {
         let (scores, diagrams) = self.forecaster.final_scores();
         self.checkpoints.retain(|checkpoint| checkpoint.round < self.round);
         self.checkpoints.push(ScoresAt { round: self.round, scores: scores.clone() });
+        let comparison = self.modelled.map(|Modelled { model, before, after }| Comparison {
+            event: model.event,
+            model: before.skill(),
+            recalibrated: after.skill(),
+            rejected_in_round: self.forecaster.hint_rejected_in(),
+        });
+        let notices = self.forecaster.notice().map(String::from).into_iter().collect();
         Report {
             rounds: self.round,
             seed,
@@ -75,7 +113,13 @@ impl Run {
             labels: labels
                 .unwrap_or_else(|| (0..self.forecaster.outcomes()).map(|outcome| outcome.to_string()).collect()),
             scores,
-            next_forecast: self.forecaster.forecast().ok().map(<[f64]>::to_vec),
+            next_forecast: if comparison.is_some() {
+                None
+            } else {
+                self.forecaster.forecast().ok().map(<[f64]>::to_vec)
+            },
+            comparison,
+            notices,
             stopped: None,
             diagrams,
             checkpoints: self.checkpoints,
@@ -85,7 +129,8 @@ impl Run {
 
 /// The result of `rounds` rounds of `forecaster` against `nature`.
 pub(crate) fn against(forecaster: &str, nature: &str, outcomes: usize, rounds: u64, seed: u64) -> Result<Report> {
-    let mut run = Run::new(Forecaster::new(forecaster, outcomes, seed)?, super::nature::build(nature, outcomes, seed)?);
-    (0..rounds).try_for_each(|_| run.step(|_, _| Ok(())))?;
+    let forecaster = Forecaster::new(forecaster, outcomes, seed)?;
+    let mut run = Run::new(forecaster, super::nature::build(nature, outcomes, seed)?, None);
+    (0..rounds).try_for_each(|_| run.step(|_| Ok(())))?;
     Ok(run.finish(seed, nature, None))
 }

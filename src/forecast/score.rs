@@ -28,11 +28,12 @@ pub struct Scores {
     pub calibration_linf: Option<f64>,
     /// The paper's uniform score: the largest L1 norm, over T, of S_p summed over a set of forecasts. Given at the end.
     pub calibration_uniform: Option<f64>,
-    /// The paper's bound, under which `calibration_l1` stays with probability 0.95.
+    /// The forecaster's proved bound, under which `calibration_l1` stays with probability 0.95.
     pub calibration_bound: Option<f64>,
     /// The Euclidean distance from the average vector payoff to the paper's target set.
     pub target_distance: Option<f64>,
-    /// The paper's Brier score: the mean squared distance from a forecast to the frequencies that followed it.
+    /// The mean squared distance from a forecast to the frequencies that followed it. The paper calls it the Brier
+    /// score, but it is only the calibration term of the ordinary one.
     pub brier: Option<f64>,
     /// The L1 score with rounds grouped by best response.
     pub decision_bias: Option<f64>,
@@ -57,6 +58,13 @@ pub(crate) struct Bin {
     pub observed: f64,
 }
 
+impl Bin {
+    /// Means in place of sums.
+    pub(super) fn mean(&self) -> Self {
+        Self { forecast: self.forecast / self.count as f64, observed: self.observed / self.count as f64, ..*self }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Spot {
     pub forecast: Vec<f64>,
@@ -72,6 +80,8 @@ pub(crate) struct Scorer {
     counts: Vec<u64>,
     key: Vec<u64>,
     last_cell: usize,
+    /// The cell of each forecast that came with a serial number.
+    numbered: Vec<Option<u32>>,
     rounds: u64,
     squared_error: f64,
     /// Sums, not yet means. The first bin takes whatever the others leave.
@@ -82,7 +92,18 @@ impl Scorer {
     pub fn new(outcomes: usize, on_grid: bool) -> Self {
         let key = vec![0; if on_grid || outcomes == 3 { outcomes } else { 0 }];
         let (cells, counts, bins) = (Cells::new(outcomes), Vec::new(), [Bin::default(); BINS]);
-        Self { outcomes, on_grid, cells, counts, key, last_cell: 0, rounds: 0, squared_error: 0.0, bins }
+        Self {
+            outcomes,
+            on_grid,
+            cells,
+            counts,
+            key,
+            last_cell: 0,
+            numbered: Vec::new(),
+            rounds: 0,
+            squared_error: 0.0,
+            bins,
+        }
     }
 
     pub fn rounds(&self) -> u64 {
@@ -90,18 +111,43 @@ impl Scorer {
     }
 
     pub fn record(&mut self, forecast: &[f64], outcome: usize) {
+        self.record_numbered(None, forecast, outcome);
+    }
+
+    fn find_cell(&mut self, forecast: &[f64]) -> usize {
+        for (bits, &chance) in self.key.iter_mut().zip(forecast) {
+            // Adding 0 turns -0 into 0.
+            *bits = if self.on_grid { chance + 0.0 } else { f64::from(step(chance)) / TRIANGLE_STEPS }.to_bits();
+        }
+        if self.rounds == 0 || !same(self.cells.key(self.last_cell), &self.key) {
+            self.last_cell = self.cells.find(&self.key).unwrap_or_else(|| {
+                self.counts.resize(self.counts.len() + self.outcomes, 0);
+                self.cells.add(&self.key)
+            });
+        }
+        self.last_cell
+    }
+
+    #[inline]
+    fn find_numbered_cell(&mut self, serial: usize, forecast: &[f64]) -> usize {
+        if let Some(&Some(cell)) = self.numbered.get(serial) {
+            return cell as usize;
+        }
+        let cell = self.find_cell(forecast);
+        self.numbered.resize(self.numbered.len().max(serial + 1), None);
+        self.numbered[serial] = Some(cell as u32);
+        cell
+    }
+
+    /// A forecast that always comes with the same `serial` is found without hashing it.
+    #[inline]
+    pub fn record_numbered(&mut self, serial: Option<usize>, forecast: &[f64], outcome: usize) {
         if !self.key.is_empty() {
-            for (bits, &chance) in self.key.iter_mut().zip(forecast) {
-                // Adding 0 turns -0 into 0.
-                *bits = if self.on_grid { chance + 0.0 } else { f64::from(step(chance)) / TRIANGLE_STEPS }.to_bits();
-            }
-            if self.rounds == 0 || !same(self.cells.key(self.last_cell), &self.key) {
-                self.last_cell = self.cells.find(&self.key).unwrap_or_else(|| {
-                    self.counts.resize(self.counts.len() + self.outcomes, 0);
-                    self.cells.add(&self.key)
-                });
-            }
-            self.counts[self.last_cell * self.outcomes + outcome] += 1;
+            let cell = match serial {
+                Some(serial) => self.find_numbered_cell(serial, forecast),
+                None => self.find_cell(forecast),
+            };
+            self.counts[cell * self.outcomes + outcome] += 1;
         }
         self.rounds += 1;
         self.squared_error += numeric::dot(forecast, forecast) - 2.0 * forecast[outcome] + 1.0;
@@ -112,11 +158,23 @@ impl Scorer {
         }
     }
 
+    /// Adds `scale` times the summed error of the past rounds that forecast exactly `forecast`.
+    pub fn add_summed_error(&self, forecast: &[f64], scale: f64, into: &mut [f64]) {
+        let key: Vec<_> = forecast.iter().map(|chance| (chance + 0.0).to_bits()).collect();
+        let Some(cell) = self.cells.find(&key).filter(|_| self.on_grid) else { return };
+        let counts = &self.counts[cell * self.outcomes..][..self.outcomes];
+        let uses = counts.iter().sum::<u64>() as f64;
+        for ((into, chance), &count) in into.iter_mut().zip(forecast).zip(counts) {
+            *into += scale * (chance * uses - count as f64);
+        }
+    }
+
     /// Frees the table of distinct forecasts. Only skill is scored from here on.
     pub fn forget_cells(&mut self) {
         *self = Self {
             rounds: self.rounds,
             squared_error: self.squared_error,
+            bins: self.summed_bins(),
             key: Vec::new(),
             ..Self::new(self.outcomes, false)
         };
@@ -169,16 +227,18 @@ impl Scorer {
         Some(numeric::max(&totals) / self.rounds as f64)
     }
 
+    fn summed_bins(&self) -> [Bin; BINS] {
+        let mut bins = self.bins;
+        for (entries, uses) in self.each_cell().filter(|_| self.on_grid) {
+            entries.for_each(|(chance, count)| add_to_bin(&mut bins, chance, uses, count));
+        }
+        bins
+    }
+
     pub fn diagrams(&self) -> Diagrams {
-        let (mut bins, mut spots) = (self.bins, BTreeMap::<Vec<u32>, u64>::new());
-        for (entries, uses) in self.each_cell() {
-            let entries: Vec<_> = entries.collect();
-            if self.on_grid {
-                entries.iter().for_each(|&(chance, count)| add_to_bin(&mut bins, chance, uses, count));
-            }
-            if self.outcomes == 3 {
-                *spots.entry(entries.iter().map(|entry| step(entry.0)).collect()).or_default() += uses;
-            }
+        let (mut bins, mut spots) = (self.summed_bins(), BTreeMap::<Vec<u32>, u64>::new());
+        for (entries, uses) in self.each_cell().filter(|_| self.outcomes == 3) {
+            *spots.entry(entries.map(|(chance, _)| step(chance)).collect()).or_default() += uses;
         }
         let rounds = self.rounds as f64;
         bins[0] = bins[1..].iter().fold(
@@ -189,17 +249,12 @@ impl Scorer {
                 observed: rest.observed - bin.observed,
             },
         );
-        let mean = |bin: &Bin| Bin {
-            forecast: bin.forecast / bin.count as f64,
-            observed: bin.observed / bin.count as f64,
-            ..*bin
-        };
         let spot = |(steps, uses): (Vec<u32>, u64)| {
             let total = f64::from(steps.iter().sum::<u32>());
             Spot { forecast: steps.iter().map(|&x| f64::from(x) / total).collect(), share: uses as f64 / rounds }
         };
         Diagrams {
-            reliability: bins.iter().filter(|bin| bin.count > 0).map(mean).collect(),
+            reliability: bins.iter().filter(|bin| bin.count > 0).map(Bin::mean).collect(),
             triangle: spots.into_iter().map(spot).collect(),
         }
     }

@@ -2,11 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use unicode_normalization::UnicodeNormalization;
-
+use super::model::{Column, Model};
 use crate::base::error::{Result, ensure, error};
 use crate::base::sheet::{self, Cell, NO_DELIMITER};
-use crate::base::text::{self, quoted};
+use crate::base::text::{self, folded, quoted};
 
 const MAX_LABELS: usize = 4096;
 /// A title or a header is looked for in this many rows.
@@ -18,6 +17,13 @@ pub(crate) struct SequenceOptions {
     /// The column that holds the outcomes: its name, or its number from 1
     #[arg(long, requires = "file")]
     pub column: Option<String>,
+    /// The columns of your model's probabilities, to score and recalibrate: one for each outcome, or one that is the
+    /// chance of the second of two
+    #[arg(long, value_name = "P[,P...]", value_delimiter = ',', requires = "column")]
+    pub hint_column: Vec<String>,
+    /// The outcome whose chance a single hint column gives [default: the second, in sorted order]
+    #[arg(long, value_name = "OUTCOME", requires = "hint_column", allow_hyphen_values = true)]
+    pub event: Option<String>,
     /// Whether the first row is a header [default: told from the content]
     #[arg(long, value_name = "yes|no", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true, requires = "file")]
     pub header: Option<bool>,
@@ -29,6 +35,7 @@ pub(crate) struct SequenceOptions {
 pub(crate) struct Sequence {
     pub labels: Vec<String>,
     pub outcomes: Vec<usize>,
+    pub model: Option<Model>,
 }
 
 /// Reads a sequence. `declared` is the number of outcomes, if the user gave it.
@@ -40,6 +47,13 @@ pub(crate) fn read(
 ) -> Result<Sequence> {
     let text = text::decode(bytes, options.encoding.as_deref(), notices)?;
     let cells = outcome_cells(&text, options, notices)?;
+    let modelled = (!options.hint_column.is_empty()).then(|| options.hint_column.len().max(2));
+    ensure!(
+        modelled.is_none() || declared.is_none() || declared == modelled,
+        Invalid,
+        "--outcomes does not agree with the number of hint columns"
+    );
+    let declared = declared.or(modelled);
     ensure!(!cells.is_empty(), Invalid, "the file holds no outcomes");
     let mut distinct = BTreeMap::new();
     for cell in &cells {
@@ -73,6 +87,13 @@ pub(crate) fn read(
     };
     let size = declared.unwrap_or(labels.len());
     ensure!(
+        modelled.is_none_or(|modelled| modelled == labels.len()),
+        Invalid,
+        "the hint columns give the chances of {size} outcomes, but the file has {}: {}",
+        labels.len(),
+        labels.iter().take(10).map(|label| quoted(label)).collect::<Vec<_>>().join(", ")
+    );
+    ensure!(
         size >= labels.len(),
         Invalid,
         "the file has {} distinct outcomes, more than --outcomes {size}",
@@ -80,7 +101,47 @@ pub(crate) fn read(
     );
     ensure!(size <= MAX_LABELS, Limit, "a file may have at most {MAX_LABELS} outcomes");
     labels.extend((labels.len()..size).map(|outcome| format!("unseen {outcome}")));
-    Ok(Sequence { labels, outcomes: cells.iter().map(|cell| distinct[cell.0]).collect() })
+    let outcomes: Vec<_> = cells.iter().map(|cell| distinct[cell.0]).collect();
+    if modelled.is_none() {
+        return Ok(Sequence { labels, outcomes, model: None });
+    }
+    let changes = outcomes.windows(2).filter(|pair| pair[0] != pair[1]).count();
+    if (1..labels.len()).contains(&changes) && outcomes.len() >= 20 {
+        notices.push(
+            "the rows seem to be sorted by outcome, which flatters any forecaster that learns from them in order; put \
+             them in the order in which they happened, or shuffle them"
+                .into(),
+        );
+    }
+    let columns = hint_columns(&text, options, &cells)?;
+    let model = Model::read(&text, &columns, &labels, options.event.as_deref(), notices)?;
+    Ok(Sequence { labels, outcomes, model: Some(model) })
+}
+
+/// The hint columns' cells in the last rows of the file, which are those of `outcomes`.
+fn hint_columns<'a>(text: &'a str, options: &SequenceOptions, outcomes: &[Cell]) -> Result<Vec<Column<'a>>> {
+    let rows: Vec<_> = sheet::rows(text, delimiter(text, options)).collect();
+    let (above, body) = rows.split_at(rows.len().saturating_sub(outcomes.len()));
+    let header = above.last().map_or(&[][..], Vec::as_slice);
+    if let Some(row) = body.iter().find(|row| header.len() > 1 && row.len() > header.len()) {
+        let cause = error!(Invalid, "this row has {} cells but the header has {}", row.len(), header.len());
+        return Err(text::at(text, row[header.len()].0, cause));
+    }
+    let column = |name: &String| {
+        let named = header.iter().position(|cell| folded(&cell.label()) == folded(name));
+        let place = name.parse::<usize>().map_or(named, |number| number.checked_sub(1)).ok_or_else(|| {
+            let names: Vec<_> = header.iter().map(|cell| quoted(cell.0)).collect();
+            error!(Invalid, "there is no column {}; the header has {}", quoted(name), names.join(", "))
+        })?;
+        let cell = |row: &Vec<Cell<'a>>| {
+            let cause = || error!(Invalid, "this row has no probability in column {}", place + 1);
+            row.get(place).copied().ok_or_else(|| text::at(text, row[row.len() - 1].0, cause()))
+        };
+        let cells: Vec<_> = body.iter().map(cell).collect::<Result<_>>()?;
+        ensure!(!std::ptr::eq(cells[0].0, outcomes[0].0), Invalid, "column {} holds the outcomes", quoted(name));
+        Ok(Column { name: header.get(place).map_or(name.clone(), |cell| cell.label().into()), cells })
+    };
+    options.hint_column.iter().map(column).collect()
 }
 
 /// An empty cell, or what statistics packages and spreadsheets write in place of a value.
@@ -114,15 +175,6 @@ fn number_outcomes<'a>(
 
 /// Labels are numbered in sorted order. Those that differ only in case, spacing, Unicode form or a full stop are one outcome.
 fn name_outcomes(distinct: &mut BTreeMap<&str, usize>, notices: &mut Vec<String>) -> Vec<String> {
-    let folded = |word: &str| {
-        word.nfkc()
-            .collect::<String>()
-            .to_lowercase()
-            .trim_end_matches('.')
-            .split_whitespace()
-            .collect::<Vec<_>>()
-            .join(" ")
-    };
     let mut first_spelling = BTreeMap::new();
     // Single letters keep their case: a and A are often two symbols of one alphabet.
     let key = |word: &str| if word.chars().count() > 1 { folded(word) } else { word.into() };
@@ -248,12 +300,14 @@ mod tests {
         fn any_text_is_refused_or_read_as_labelled_outcomes(
             text in "([ab012é]{1,2}|[,;\t \n]{1,2}|[\"(\\[)#.\u{a0}-]|1e99){0,16}",
             column in prop::option::of("[a012]"),
+            hint_column in prop::collection::vec("[ab123]", 0..3),
             header: Option<bool>,
             declared in prop::option::of(0..5usize),
         ) {
-            let options = SequenceOptions { column, header, encoding: None };
-            if let Ok(Sequence { labels, outcomes }) = read(text.as_bytes(), &options, declared, &mut Vec::new()) {
+            let options = SequenceOptions { hint_column: if column.is_some() { hint_column } else { Vec::new() }, column, header, ..Default::default() };
+            if let Ok(Sequence { labels, outcomes, model }) = read(text.as_bytes(), &options, declared, &mut Vec::new()) {
                 prop_assert!(!outcomes.is_empty() && outcomes.iter().all(|&outcome| outcome < labels.len()));
+                prop_assert!(model.is_none_or(|model| (model.row(outcomes.len() - 1).iter().sum::<f64>() - 1.0).abs() < 1e-9));
                 prop_assert!(declared.is_none_or(|declared| declared == labels.len()));
             }
         }

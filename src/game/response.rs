@@ -46,6 +46,16 @@ impl SeatView {
         (action * stride..profiles).step_by(self.actions * stride).flat_map(move |start| start..start + stride)
     }
 
+    /// Writes each action's loss, summed over the profiles in which this seat plays `played`, by their `weights`.
+    pub fn summed_losses(&self, played: usize, weights: &[f64], out: &mut [f64]) {
+        out.fill(0.0);
+        self.profiles_with(played).enumerate().for_each(|(outcome, profile)| {
+            if weights[profile] > 0.0 {
+                numeric::add_scaled(out, weights[profile], self.losses(outcome));
+            }
+        });
+    }
+
     /// A difference of payoffs as a share of the range.
     pub fn share(&self, difference: f64) -> f64 {
         if self.range > 0.0 { difference / self.range } else { 0.0 }

@@ -8,7 +8,7 @@ use serde_json::json;
 use crate::base::error::{Error, Result, error};
 use crate::base::text::{self, exact};
 use crate::engine::Round;
-use crate::forecast::Forecaster;
+use crate::forecast::run::Step;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum LogFormat {
@@ -102,28 +102,27 @@ impl Log {
         )
     }
 
-    pub fn forecast(&mut self, round: u64, forecaster: &Forecaster, outcome: usize) -> Result<()> {
+    pub fn forecast(&mut self, step: &Step) -> Result<()> {
+        let Step { round, forecaster, hint, outcome } = *step;
         let forecast = forecaster.latest();
         let json = |out: &mut dyn Write| {
-            let mix: Vec<_> = forecaster
-                .mix()
-                .into_iter()
-                .map(|(forecast, weight)| json!({ "forecast": forecast, "weight": weight }))
-                .collect();
-            serde_json::to_writer(out, &json!({ "round": round, "forecast": forecast, "outcome": outcome, "mix": mix }))
+            let entry = |(forecast, weight): (Vec<f64>, f64)| json!({ "forecast": forecast, "weight": weight });
+            let mix: Vec<_> = forecaster.mix().into_iter().map(entry).collect();
+            let mut line = json!({ "round": round, "forecast": forecast, "outcome": outcome, "mix": mix });
+            if let Some(hint) = hint {
+                line["hint"] = json!(hint);
+            }
+            serde_json::to_writer(out, &line)
         };
         self.write(json, |heading| {
             let first =
                 if heading { ["round", "outcome"].map(String::from) } else { [round.to_string(), outcome.to_string()] };
-            first
-                .into_iter()
-                .chain(
-                    forecast
-                        .iter()
-                        .enumerate()
-                        .map(|(outcome, &chance)| if heading { format!("forecast_{outcome}") } else { exact(chance) }),
-                )
-                .collect()
+            let mut cells = Vec::from(first);
+            for (name, chances) in [("forecast", forecast), ("hint", hint.unwrap_or_default())] {
+                let cell = |(a, &chance): (usize, &f64)| if heading { format!("{name}_{a}") } else { exact(chance) };
+                cells.extend(chances.iter().enumerate().map(cell));
+            }
+            cells
         })
     }
 

@@ -101,6 +101,8 @@ fn heat_map(game: &Game, summary: &Summary) -> Value {
 pub(crate) fn match_view(game: &Game, summary: &Summary, analyst: &mut Analyst) -> Value {
     let mut slim =
         Summary { game: line(&summary.game), joint: Vec::new(), nearest_equilibrium: Vec::new(), ..summary.clone() };
+    // The sentence that 0.1.0 stored claims more than its checkpoints show.
+    slim.verdict = slim.verdict.worded(summary.rounds);
     slim.checkpoints.iter_mut().for_each(|checkpoint| checkpoint.joint.clear());
     let seat = |seat: usize| {
         let (labels, view) = (&game.actions()[seat], game.view(seat));

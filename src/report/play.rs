@@ -1,17 +1,12 @@
-//! The results of a match and of a forecasting run, for a terminal.
+//! The results of a match, for a terminal.
 
-use super::table::{count, facts, figure, line, notes, shape, table};
+use super::forecast::{SCORE_HEADINGS, score_cells};
+use super::table::{count, facts, figure, is_milestone, line, notes, shape, table};
 use crate::engine::{Checkpoint, PlayerResult, Summary};
-use crate::forecast::run::Report;
 use crate::game::Game;
 use crate::store::MatchInfo;
 
 const MOST_PROFILES_SHOWN: usize = 8;
-
-/// Whether a table of convergence has a line for this round.
-pub(crate) fn is_milestone(round: u64, last: u64) -> bool {
-    round == last || (round >= 10 && round == 10u64.pow(round.ilog10()))
-}
 
 pub(super) fn profile_name(labels: &[Vec<String>], actions: &[usize]) -> String {
     actions.iter().zip(labels).map(|(&action, labels)| line(&labels[action])).collect::<Vec<_>>().join(", ")
@@ -75,23 +70,10 @@ fn players(game: &Game, players: &[PlayerResult]) -> String {
         made.into_iter().chain(player.own_forecast.as_ref().map(|scores| (seat, "its own", scores)))
     });
     let row = |(seat, name, scores): (usize, &str, &crate::forecast::Scores)| {
-        let figures = [
-            scores.calibration_l1,
-            scores.calibration_bound,
-            scores.brier,
-            scores.decision_bias,
-            scores.mean_squared_error,
-        ];
-        [&[seat.to_string(), name.into()], &figures.map(figure)[..]].concat()
+        [&[seat.to_string(), name.into()], &score_cells(scores)[..]].concat()
     };
     if scored.clone().next().is_some() {
-        text += &format!(
-            "\n{}",
-            table(
-                &["seat", "forecaster", "calibration", "paper's bound", "Brier", "decision bias", "squared error"],
-                scored.map(row)
-            )
-        );
+        text += &format!("\n{}", table(&[&["seat", "forecaster"], &SCORE_HEADINGS[..]].concat(), scored.map(row)));
     }
     let mut guarantees: Vec<_> = players
         .iter()
@@ -134,7 +116,7 @@ pub(crate) fn summary(game: &Game, summary: &Summary) -> String {
         distribution(game, &joint),
         table(&["round", "CE gap", "coarse CE gap", "CE distance"], milestones.map(point)),
         notes(&summary.notices),
-        summary.verdict.text,
+        summary.verdict,
     )
 }
 
@@ -161,46 +143,4 @@ pub(crate) fn matches(matches: &[MatchInfo]) -> String {
         ]
     };
     table(&["id", "state", "rounds", "of", "game", "seats", "paused"], matches.iter().map(row))
-}
-
-pub(crate) fn forecast(report: &Report) -> String {
-    let scores = &report.scores;
-    let milestones = report.checkpoints.iter().filter(|point| is_milestone(point.round, report.rounds));
-    let rows = milestones.map(|point| {
-        let figures = [
-            point.scores.calibration_l1,
-            point.scores.calibration_bound,
-            point.scores.brier,
-            point.scores.decision_bias,
-            point.scores.mean_squared_error,
-        ];
-        [&[count(point.round)], &figures.map(figure)[..]].concat()
-    });
-    let next = report.next_forecast.as_ref().map(|forecast| {
-        let mut likeliest: Vec<_> = report.labels.iter().zip(forecast).collect();
-        likeliest.sort_by(|a, b| b.1.total_cmp(a.1));
-        likeliest
-            .iter()
-            .take(MOST_PROFILES_SHOWN)
-            .map(|(label, chance)| format!("{}: {chance:.3}", line(label)))
-            .collect::<Vec<_>>()
-            .join(", ")
-    });
-    format!(
-        "{} on {} ({} outcomes), {} rounds, seed {}\n{}\n{}\n{}",
-        report.forecaster,
-        line(&report.source),
-        report.labels.len(),
-        count(report.rounds),
-        report.seed,
-        report.stopped.iter().map(|why| format!("Stopped early: {why}\n")).collect::<String>(),
-        table(&["round", "calibration (L1)", "paper's bound", "Brier", "decision bias", "squared error"], rows),
-        facts([
-            ("Guarantee", report.guarantee.clone()),
-            ("Uniform calibration", figure(scores.calibration_uniform)),
-            ("Calibration in L2", figure(scores.calibration_l2)),
-            ("Calibration in L-infinity", figure(scores.calibration_linf)),
-            ("Next forecast", next.unwrap_or("-".into())),
-        ]),
-    )
 }

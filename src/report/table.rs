@@ -20,6 +20,11 @@ pub(crate) fn figure(value: impl Into<Option<f64>>) -> String {
     }
 }
 
+/// Whether a table of convergence has a line for this round.
+pub(crate) fn is_milestone(round: u64, last: u64) -> bool {
+    round == last || (round >= 10 && round == 10u64.pow(round.ilog10()))
+}
+
 /// With commas between thousands.
 pub(crate) fn count(value: u64) -> String {
     indicatif::HumanCount(value).to_string()

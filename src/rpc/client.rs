@@ -16,6 +16,7 @@ use super::{MatchInfo, Record, Session, TournamentInfo, pb};
 use crate::base::error::{Result, error};
 use crate::base::text;
 use crate::engine::{Checkpoint, Deadlines, Round, Summary};
+use crate::forecast::Alias;
 use crate::game::Game;
 use crate::tournament::{Bundle, Results};
 
@@ -231,11 +232,14 @@ impl Client {
 
     /// Starts the tournament in a TOML file. The game files that it names are sent with it.
     pub async fn create_tournament(&self, file: &Path) -> Result<TournamentInfo> {
+        self.create_tournament_with(file, None).await
+    }
+
+    pub(crate) async fn create_tournament_with(&self, file: &Path, alias: Option<Alias>) -> Result<TournamentInfo> {
         let (Bundle { toml, files }, _) = Bundle::read(file)?;
         let files = files.into_iter().map(|(name, content)| (name, hex::decode(content).unwrap_or_default())).collect();
-        mirror(
-            self.stub().create_tournament(pb::CreateTournamentRequest { toml, files }).await?.into_inner().tournament,
-        )
+        let request = pb::CreateTournamentRequest { toml, files, calibrated: alias.map(String::from) };
+        mirror(self.stub().create_tournament(request).await?.into_inner().tournament)
     }
 
     /// A tournament and its standings so far.

@@ -50,6 +50,7 @@ fn step(
     let forecast =
         if request.hint.is_empty() { forecaster.forecast()? } else { forecaster.forecast_near(&request.hint)? }
             .to_vec();
-    let response = pb::ForecastResponse { round, forecast, scores, forecaster: forecaster.name().into() };
+    let notice = forecaster.notice().map(String::from);
+    let response = pb::ForecastResponse { round, forecast, scores, forecaster: forecaster.name().into(), notice };
     Ok((forecaster, response))
 }

@@ -108,6 +108,7 @@ impl Hub {
                 title: config.game.title().lines().next().unwrap_or_default().chars().take(MAX_TITLE_CHARS).collect(),
                 shape: config.game.shape().to_vec(),
                 seats: config.seats.clone(),
+                calibrated: config.alias,
                 rounds: config.rounds,
                 seed: config.seed,
                 salt: fresh_token(16)?,

@@ -14,6 +14,8 @@ use super::matches::{Order, cut, page};
 use super::quota::Share;
 use crate::base::error::{ErrorKind, Result, error};
 use crate::base::random::fresh_token;
+use crate::equilibrium::Since;
+use crate::forecast::Alias;
 use crate::rpc::convert::mirror;
 use crate::rpc::pb;
 use crate::store::{State, StoredTournament, TournamentInfo, tally};
@@ -46,12 +48,13 @@ impl Hub {
 
     pub async fn create_tournament(self: &Arc<Self>, request: pb::CreateTournamentRequest) -> Result<TournamentInfo> {
         let (hub, place) = (self.clone(), self.open_tournaments.take(1)?);
+        let alias = request.calibrated.map_or(Ok(Alias::CURRENT), |text| text.parse())?;
         let bundle = Bundle {
             toml: request.toml,
             files: request.files.into_iter().map(|(name, content)| (name, hex::encode(content))).collect(),
         };
         let created = self.compute(move || {
-            let plan = bundle.plan(hub.options.max_payoffs as usize)?;
+            let plan = Plan { alias, ..bundle.plan(hub.options.max_payoffs as usize)? };
             hub.check_rounds(plan.rounds)?;
             let stored =
                 hub.storage.now(|store| store.create_tournament(&format!("t{}", fresh_token(5)?), &bundle, &plan))?;
@@ -64,11 +67,9 @@ impl Hub {
         for stored in self.storage.with(|store| store.open_tournaments()).await? {
             let key = stored.key;
             match self.storage.with(move |store| store.bundle(key)?.plan(usize::MAX)).await {
-                Ok(plan) => drop(self.start_tournament(
-                    stored.clone(),
-                    Plan { seed: stored.seed, ..plan },
-                    self.open_tournaments.force(1),
-                )),
+                Ok(plan) => {
+                    drop(self.start_tournament(stored.clone(), stored.restore(plan), self.open_tournaments.force(1)))
+                }
                 Err(error) => tracing::error!(id = stored.info.id, "cannot resume the tournament: {error}"),
             }
         }
@@ -293,7 +294,8 @@ fn result_of(
     let Some(ending) = ending.filter(|ending| matches!(ending.state, State::Finished | State::Forfeited)) else {
         return MatchResult::failed(plan, number, summary.stopped.unwrap_or_default());
     };
-    let mut result = MatchResult::measure(plan, number, &summary.checkpoints, &ending.forfeited);
+    let since = Since::Exactly(summary.verdict.since_round);
+    let mut result = MatchResult::measure(plan, number, &summary.checkpoints, since, &ending.forfeited);
     result.seats.iter_mut().zip(&summary.players).for_each(|(seat, player)| seat.substitutions = player.substitutions);
     result
 }

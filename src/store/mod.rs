@@ -24,7 +24,7 @@ const FILE_NAME: &str = "equicast.sqlite";
 /// "eqct", which marks the file as ours.
 const APPLICATION_ID: i64 = 0x6571_6374;
 /// Entry i takes a database from format version i to i + 1.
-const MIGRATIONS: &[&str] = &[include_str!("schema-1.sql")];
+const MIGRATIONS: &[&str] = &[include_str!("schema-1.sql"), include_str!("schema-2.sql")];
 /// A commit writes whole pages, and most commits are one short row.
 const PAGE_BYTES: u64 = 1024;
 

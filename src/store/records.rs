@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::random::digest;
 use crate::engine::{Config, Deadlines, is_remote};
+use crate::forecast::Alias;
 use crate::game::Game;
 
 /// Where a match or a tournament stands.
@@ -66,6 +67,9 @@ pub(crate) struct Header {
     pub title: String,
     pub shape: Vec<usize>,
     pub seats: Vec<String>,
+    /// What `calibrated` stands for among them.
+    #[serde(default = "Alias::of_format_1")]
+    pub calibrated: Alias,
     pub rounds: u64,
     pub seed: u64,
     pub salt: String,
@@ -171,7 +175,12 @@ impl Header {
     }
 
     pub fn config(&self, game: Arc<Game>) -> Config {
-        Config { seed: self.seed, tolerance: self.tolerance, ..Config::new(game, &self.seats, self.rounds) }
+        Config {
+            seed: self.seed,
+            tolerance: self.tolerance,
+            alias: self.calibrated,
+            ..Config::new(game, &self.seats, self.rounds)
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use rusqlite::{Params, params};
 use super::{State, Store, TournamentInfo, json};
 use crate::base::error::{Result, error};
 use crate::base::text::quoted;
+use crate::forecast::Alias;
 use crate::tournament::{Bundle, MatchResult, Plan, Results, Tally};
 
 const PAGE: i64 = 2000;
@@ -13,7 +14,21 @@ const PAGE: i64 = 2000;
 pub(crate) struct StoredTournament {
     pub key: i64,
     pub seed: u64,
+    /// `None` in format 1.
+    pub alias: Option<Alias>,
     pub info: TournamentInfo,
+}
+
+impl StoredTournament {
+    /// `plan`, read again from the tournament's file, as it was when the tournament began.
+    pub fn restore(&self, plan: Plan) -> Plan {
+        Plan {
+            seed: self.seed,
+            alias: self.alias.unwrap_or(Alias::of_format_1()),
+            every_round: self.alias.is_some(),
+            ..plan
+        }
+    }
 }
 
 impl Store {
@@ -24,10 +39,11 @@ impl Store {
             plan.matches() as i64,
             serde_json::to_string(&State::Running)?,
             plan.seed.to_string(),
-            serde_json::to_string(bundle)?
+            serde_json::to_string(bundle)?,
+            serde_json::to_string(&plan.alias)?
         ];
         self.db.execute(
-            "INSERT INTO tournaments (id, name, matches, state, seed, bundle) VALUES (?, ?, ?, ?, ?, ?)",
+            "INSERT INTO tournaments (id, name, matches, state, seed, bundle, calibrated) VALUES (?, ?, ?, ?, ?, ?, ?)",
             values,
         )?;
         self.find_tournament(id)
@@ -35,7 +51,9 @@ impl Store {
 
     fn tournaments(&self, condition: &str, values: impl Params) -> Result<Vec<StoredTournament>> {
         self.rows(
-            &format!("SELECT key, seed, id, name, state, matches, played FROM tournaments WHERE {condition}"),
+            &format!(
+                "SELECT key, seed, id, name, state, matches, played, calibrated FROM tournaments WHERE {condition}"
+            ),
             values,
             |row| {
                 let (matches, played) = (row.get::<_, i64>(5)? as u64, row.get::<_, i64>(6)? as u64);
@@ -47,7 +65,7 @@ impl Store {
                     played,
                     awaited: Vec::new(),
                 };
-                Ok(StoredTournament { key: row.get(0)?, seed: json(row, 1)?, info })
+                Ok(StoredTournament { key: row.get(0)?, seed: json(row, 1)?, alias: json(row, 7)?, info })
             },
         )
     }

@@ -13,6 +13,7 @@ use crate::base::text::{self, quoted};
 use crate::base::{random, spec};
 use crate::engine::{self, DEFAULT_TOLERANCE, Deadlines, MAX_ROUNDS};
 use crate::equilibrium::check_tolerance;
+use crate::forecast::Alias;
 use crate::game::format::Files;
 use crate::game::format::native::parse_toml;
 use crate::game::{Game, MAX_PAYOFFS, ReadOptions};
@@ -277,7 +278,9 @@ fn plan(text: &str, mut payoffs_left: usize, read: Files) -> Result<Plan> {
             .as_ref()
             .map_or(Ok(1), |count| reader.whole("repetitions", count, 1, MAX_MATCHES))?,
         seed: random::seed_or_fresh(seed.or((!secret).then_some(0)))?,
+        alias: Alias::CURRENT,
         tolerance: tolerance.into_inner(),
+        every_round: true,
         distance: file.distance,
         deadlines: Deadlines {
             move_seconds: move_seconds.or(Some(MOVE_SECONDS)),

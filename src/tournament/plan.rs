@@ -6,6 +6,7 @@ use crate::base::error::{Result, error};
 use crate::base::random::derive_seed;
 use crate::base::text::quoted;
 use crate::engine::{self, Config, Deadlines};
+use crate::forecast::Alias;
 use crate::game::Game;
 
 pub(crate) struct Entrant {
@@ -33,7 +34,12 @@ pub(crate) struct Plan {
     pub rounds: u64,
     pub repetitions: u64,
     pub seed: u64,
+    /// What `calibrated` stands for.
+    pub alias: Alias,
     pub tolerance: f64,
+    /// Whether a match's round of convergence is exact. A tournament begun in format 1 goes on by checkpoints, so that
+    /// its medians mix no two meanings.
+    pub every_round: bool,
     /// Whether the curves include the distance, which takes a linear program a point.
     pub distance: bool,
     pub deadlines: Deadlines,
@@ -50,6 +56,11 @@ impl Plan {
 
     pub fn names(&self, lineup: &Lineup) -> Vec<String> {
         lineup.seats.iter().map(|&entrant| self.entrants[entrant].name.clone()).collect()
+    }
+
+    /// What `calibrated` stands for, if any entrant plays or is advised by it.
+    pub fn alias_in_use(&self) -> Option<Alias> {
+        self.entrants.iter().any(|entrant| engine::uses_alias(&entrant.agent)).then_some(self.alias)
     }
 
     pub fn has_remote(&self, number: u64) -> bool {
@@ -71,6 +82,7 @@ impl Plan {
         Config {
             seed: self.seed(number),
             tolerance: self.tolerance,
+            alias: self.alias,
             ..Config::new(self.games[lineup.game].1.clone(), agents, self.rounds)
         }
     }

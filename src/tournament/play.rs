@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::Plan;
 use crate::base::error::{Result, error};
 use crate::engine::{Checkpoint, Match, analysis};
+use crate::equilibrium::Since;
 
 /// Finished matches are handed over in batches at least this often.
 const HANDOVER: Duration = Duration::from_millis(100);
@@ -44,9 +45,10 @@ impl MatchResult {
     }
 
     /// The last of `checkpoints` is at the last round played.
-    pub fn measure(plan: &Plan, number: u64, checkpoints: &[Checkpoint], forfeited: &[usize]) -> Self {
+    pub fn measure(plan: &Plan, number: u64, checkpoints: &[Checkpoint], since: Since, forfeited: &[usize]) -> Self {
         let game = &plan.games[plan.lineup(number).game].1;
-        let (last, verdict) = (checkpoints.last(), Checkpoint::verdict(checkpoints, plan.tolerance));
+        let since = if plan.every_round { since } else { Since::Checkpoints };
+        let (last, verdict) = (checkpoints.last(), Checkpoint::verdict(checkpoints, plan.tolerance, since));
         let unplayed = 1.0 - last.map_or(0, |last| last.round) as f64 / plan.rounds as f64;
         let seat = |seat: usize| {
             let (view, stats) = (game.view(seat), last.map(|last| last.players[seat].clone()).unwrap_or_default());
@@ -93,7 +95,7 @@ fn play(plan: &Plan, number: u64, stop: &impl Fn() -> bool) -> Option<MatchResul
         Ok(game)
     });
     match played {
-        Ok(game) => game.is_over().then(|| MatchResult::measure(plan, number, game.checkpoints(), &[])),
+        Ok(game) => game.is_over().then(|| MatchResult::measure(plan, number, game.checkpoints(), game.since(), &[])),
         Err(error) => Some(MatchResult::failed(plan, number, error)),
     }
 }

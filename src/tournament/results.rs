@@ -80,7 +80,7 @@ pub struct Study {
     pub runs: u64,
     /// The share of them that ended within the tolerance.
     pub share_within: f64,
-    /// Among those, the round from which they stayed within it.
+    /// Among those, the round from which they were within it after every round.
     pub median_rounds_to_tolerance: Option<f64>,
     /// The r of gap ~ T^r.
     pub median_rate: Option<f64>,
@@ -110,6 +110,8 @@ pub struct Results {
     pub name: String,
     /// `None` while a server keeps it secret.
     pub seed: Option<u64>,
+    /// What `calibrated` stood for, such as `adaptive:up-to=16`, if an entrant used it.
+    pub calibrated: Option<String>,
     /// Of each match.
     pub rounds: u64,
     /// Of each line-up.

@@ -67,6 +67,7 @@ impl<'a> Tally<'a> {
         let results = Results {
             name: plan.name.clone(),
             seed: Some(plan.seed),
+            calibrated: plan.alias_in_use().map(String::from),
             rounds: plan.rounds,
             repetitions: plan.repetitions,
             tolerance: plan.tolerance,

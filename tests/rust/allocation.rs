@@ -27,6 +27,8 @@ static ALLOCATOR: Counting = Counting;
 fn rounds_do_not_allocate() {
     for (game, agent) in [
         ("shapley", "doubling"),
+        ("zero-sum:actions=10", "adaptive"),
+        ("shapley", "adaptive:hint=markov"),
         ("shapley", "blackwell:norm=linf"),
         ("zero-sum:actions=10", "decision"),
         ("jordan", "blum-mansour"),

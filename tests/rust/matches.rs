@@ -1,8 +1,10 @@
 use equicast::ErrorKind;
+use equicast::engine::{Config, Match};
 use equicast::equilibrium::Convergence;
 use proptest::prelude::*;
+use rayon::prelude::*;
 
-use crate::{assert_sound, builtin, cases, play, start, transformed};
+use crate::{assert_sound, builtin, cases, play, range, start, transformed};
 
 fn games() -> impl Strategy<Value = equicast::game::Game> {
     (prop::collection::vec(1..5usize, 2..4), any::<u32>(), any::<bool>()).prop_map(|(shape, seed, tied)| {
@@ -15,6 +17,8 @@ fn games() -> impl Strategy<Value = equicast::game::Game> {
 fn forecasters() -> impl Strategy<Value = &'static str> {
     prop::sample::select(vec![
         "calibrated",
+        "adaptive:hint=markov",
+        "adaptive:cap=0.1",
         "decision",
         "doubling",
         "blackwell:epsilon=0.3",
@@ -24,12 +28,52 @@ fn forecasters() -> impl Strategy<Value = &'static str> {
     ])
 }
 
+/// The largest summed swap regret in shares of the range, from its definition.
+fn summed_gap(game: &equicast::game::Game, counts: &[f64]) -> f64 {
+    let mut gap = 0.0;
+    for (seat, payoffs) in game.payoffs().iter().enumerate() {
+        let (actions, stride) = (game.shape()[seat], game.shape()[seat + 1..].iter().product::<usize>());
+        let mut gains = vec![vec![0.0; actions]; actions];
+        for (profile, count) in counts.iter().enumerate().filter(|pair| *pair.1 > 0.0) {
+            let played = profile / stride % actions;
+            for (other, gain) in gains[played].iter_mut().enumerate() {
+                *gain += count * (payoffs[profile - played * stride + other * stride] - payoffs[profile]);
+            }
+        }
+        let regret: f64 = gains.iter().map(|row| row.iter().copied().fold(0.0, f64::max)).sum();
+        gap = f64::max(gap, if regret > 0.0 { regret / range(game, seat) } else { 0.0 });
+    }
+    gap
+}
+
 proptest! {
     #![proptest_config(cases(64))]
 
     #[test]
     fn swap_regret_is_at_most_range_times_score(game in games(), agent in forecasters(), seed: u64) {
         assert_sound(&play(&game, &[agent], 2000, seed));
+    }
+
+    #[test]
+    fn since_round_is_what_a_look_at_every_round_gives(
+        game in prop_oneof![4 => games(), 1 => Just(builtin("random:actions=70x2"))],
+        agent in prop::sample::select(vec!["calibrated", "fictitious", "hedge", "uniform"]),
+        tolerance in prop::sample::select(vec![0.0, 0.005, 0.02, 0.1, 0.25, 1.0]),
+        seed: u64,
+    ) {
+        let mut config = Config::new(game.clone(), [agent], 1500);
+        (config.seed, config.tolerance) = (seed, tolerance);
+        let (mut played, mut counts, mut since) = (Match::new(config).unwrap(), vec![0.0; game.profiles()], None);
+        for round in 1..=1500 {
+            played.step().unwrap();
+            let actions = played.last_round().unwrap().actions;
+            counts[actions.iter().zip(game.shape()).fold(0, |profile, (action, count)| profile * count + action)] += 1.0;
+            let within = summed_gap(&game, &counts) <= (tolerance + 1e-12) * round as f64;
+            since = within.then(|| since.unwrap_or(round));
+            if round % 500 == 0 || round == 37 {
+                prop_assert_eq!(played.summary().verdict.since_round, since);
+            }
+        }
     }
 
     #[test]
@@ -64,6 +108,30 @@ fn on_shapley_doubling_converges_and_fictitious_play_does_not() {
 }
 
 #[test]
+fn the_default_agent_is_calibrated_and_close_to_equilibrium_after_a_million_rounds() {
+    let games = ["shapley", "jordan", "zero-sum:actions=4", "zero-sum:actions=10", "zero-sum:players=3:actions=3"];
+    let targets = [(0.015, 0.003), (0.08, 0.003), (0.08, 0.003), (0.08, 0.003), (0.08, 0.003)];
+    games.par_iter().zip(targets).for_each(|(game, (score, gap))| {
+        for seed in 0..3 {
+            let summary = play(&builtin(game), &[], 1_000_000, seed).summary();
+            assert!(summary.relative_gap <= gap, "{game}, seed {seed}: {}", summary.relative_gap);
+            assert!(
+                summary.players.iter().all(|player| player.stats.scores.calibration_l1.unwrap() <= score),
+                "{game}"
+            );
+        }
+    });
+}
+
+#[test]
+fn adaptive_plays_on_past_its_memory_limit() {
+    let summary = play(&builtin("zero-sum:actions=16"), &["calibrated:hint=recency:memory=1"], 100_000, 0).summary();
+    assert!(summary.stopped.is_none() && summary.relative_gap < 0.03, "{}", summary.relative_gap);
+    assert!(summary.notices[1].starts_with("seat 1: adaptive") && summary.notices[1].contains("went on as `decision`"));
+    assert!(summary.players[0].guarantee.contains("not calibrated"));
+}
+
+#[test]
 fn a_result_worked_by_hand() {
     // Tit-for-tat alternates (Cooperate, Defect) and (Defect, Cooperate). Each gains 1 by defecting when it
     // cooperates, half the time; the only equilibrium is mutual defection.
@@ -78,8 +146,8 @@ fn a_result_worked_by_hand() {
 
 #[test]
 fn calibrated_says_which_forecaster_it_chose() {
-    let players = play(&builtin("random:actions=5x4"), &[], 10, 0).summary().players;
-    assert_eq!([&players[0].agent, &players[1].agent], ["doubling", "decision"]);
+    let players = play(&builtin("random:actions=17x16"), &[], 10, 0).summary().players;
+    assert_eq!([&players[0].agent, &players[1].agent], ["adaptive", "decision"]);
     assert!(players[1].stats.scores.calibration_l1.is_none() && players[1].stats.scores.decision_bias.is_some());
 }
 

@@ -6,8 +6,11 @@ use rayon::prelude::*;
 use crate::{assert_sound, builtin, play, transformed};
 
 const SHAPES: [&str; 7] = ["2x2", "3x3", "4x4", "2x2x2", "1x5", "7x3", "2x3x2"];
-const AGENTS: [&str; 8] = [
+const AGENTS: [&str; 11] = [
     "calibrated",
+    "adaptive:hint=markov",
+    "adaptive:hint=recency",
+    "adaptive:cap=0.05",
     "decision",
     "doubling",
     "blackwell",

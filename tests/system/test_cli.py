@@ -13,6 +13,7 @@ from harness import BINARY, ask, complaint, run, spawn, until
 def test_the_demo_shows_calibrated_play_beside_fictitious_play():
     result = ask("demo")
     assert [seat["agent"] for seat in result["calibrated"]["players"]] == ["remote", "remote"]
+    assert [seat["forecaster"] for seat in result["calibrated"]["players"]] == ["adaptive", "adaptive"]
     assert result["calibrated"]["joint"] == ask("play", "shapley", "--rounds", 50_000, "--seed", 1)["joint"]
     assert result["calibrated"]["ce_gap"] < 0.02 and result["fictitious"]["ce_gap"] > 0.1
 
@@ -185,7 +186,7 @@ def test_numpy_arrays_and_pairs_of_matrices_as_numpy_saves_them(tmp_path):
 
 def test_reproduce_confirms_the_paper_and_shows_a_claim_that_does_not_hold():
     claims = ask("reproduce", "--seeds", 2)["claims"]
-    assert len(claims) == 14 and [claim for claim in claims if not claim["holds"]] == []
+    assert len(claims) == 18 and [claim for claim in claims if not claim["holds"]] == []
     assert "DOES NOT HOLD" in run("reproduce", "--rounds", 100).stdout
 
 

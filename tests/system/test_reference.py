@@ -161,7 +161,9 @@ def test_the_audit_of_forecast(audit, outcomes, epsilon, options):
 
 
 @pytest.mark.shared
-def test_default_agents_come_within_a_hundredth_on_the_benchmark_games(shared):
+def test_default_agents_meet_their_targets_on_the_benchmark_games(shared):
     for path in (shared / "games/bench").iterdir():
-        rounds = 10**6 if ask("play", path, "--rounds", 1)["players"][0]["agent"] == "doubling" else 10**5
-        assert ask("play", path, "--rounds", rounds, "--seed", 1)["ce_gap"] <= 0.01, path.name
+        adaptive = ask("play", path, "--rounds", 1)["players"][0]["agent"] == "adaptive"
+        result = ask("play", path, "--rounds", 10**6 if adaptive else 10**5, "--seed", 1)
+        assert result["ce_gap"] <= (0.003 if adaptive else 0.01), path.name
+        assert not adaptive or max(seat["calibration_l1"] for seat in result["players"]) <= 0.08, path.name

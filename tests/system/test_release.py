@@ -4,7 +4,7 @@ import json
 from concurrent.futures import ThreadPoolExecutor
 
 import equicast
-from harness import ask, exported, take_advice
+from harness import ask, complaint, exported, take_advice
 from released import FIXTURES, cut_to, digest, edit, fields, reports
 
 EXPECTED = json.loads((FIXTURES / "expected.json").read_text())
@@ -39,3 +39,12 @@ def test_an_interrupted_out_folder_finishes_as_it_would_have(tmp_path):
     for _ in range(2):
         results = ask("tournament", "run", FIXTURES / "out.toml", "--out", tmp_path)
         assert cut_to(results, EXPECTED["out"]) == EXPECTED["out"]
+
+
+def test_the_released_meaning_of_calibrated_can_be_asked_for_but_not_changed_half_way(server, tmp_path):
+    words = ["tournament", "run", FIXTURES / "out.toml", "--calibrated"]
+    for where in ([], ["--server", server.address]):
+        released = EXPECTED["out"]["standings"]
+        assert cut_to(ask(*words, "doubling:up-to=4", *where)["standings"], released) == released
+    edit(tmp_path, (FIXTURES / "out.sql").read_text())
+    assert "began with --calibrated doubling:up-to=4" in complaint(*words, "adaptive", "--out", tmp_path)

@@ -230,3 +230,11 @@ def test_the_classroom_example():
     assert (
         all(name in done.stdout for name in ("copycat", "advised", "calibrated", "grim")) and "NaN" not in done.stdout
     )
+
+
+def test_a_studys_round_of_convergence_is_the_matchs_own(write):
+    file = write('games = ["shapley"]\nentrants = ["calibrated"]\nschedule = "self-play"\nrounds = 20000')
+    seed = json.loads(run("tournament", "shard", file, "--from", 0, "--to", 1).stdout)["seed"]
+    verdict = ask("play", "shapley", "-n", 20_000, "--seed", seed)["verdict"]
+    assert verdict["every_round"] and verdict["since_round"] % 10 != 0
+    assert ask("tournament", "run", file)["studies"][0]["median_rounds_to_tolerance"] == verdict["since_round"]

@@ -1,19 +1,57 @@
 // The pages of a forecasting run and of the paper's claims.
 
-import { logLog } from "./charts.js";
+import { logLog, reliability } from "./charts.js";
 import { box, countOf, element, figureOf, note, table, tiles } from "./dom.js";
 import { gallery } from "./figure.js";
 import { forecasterCharts } from "./match.js";
 
+/** A user's model beside its recalibration. @param {ForecastView} view @param {Comparison} comparison */
+function comparisonParts({ run, finding }, { event, model, recalibrated }) {
+  const subject = event === null ? "the likeliest outcome" : `“${run.labels[event]}”`;
+  const row = (/** @type {string} */ name, /** @type {(skill: Skill) => number | string} */ of) => [
+    name,
+    of(model),
+    of(recalibrated),
+  ];
+  const diagram = (/** @type {string} */ who, /** @type {Skill} */ skill) => ({
+    title: `Reliability: ${who}`,
+    caption: `The chance of ${subject}, in tenths. Calibrated forecasts lie on the diagonal; larger dots were made more often.`,
+    draw: reliability(skill.reliability),
+  });
+  return [
+    element("p", { className: "banner" }, finding),
+    table(
+      ["Lower is better", "Your model", "Recalibrated"],
+      [
+        row("Brier score", (skill) => skill.brier_score),
+        row("Log loss", (skill) => skill.log_loss ?? "infinite"),
+        row("Calibration error", (skill) => skill.calibration_error),
+      ],
+    ),
+    gallery()([diagram("your model", model), diagram("recalibrated", recalibrated)]),
+  ];
+}
+
 /** @param {ForecastView} view */
-export function forecastPage({ run, seed }) {
+export function forecastPage(view) {
+  const { run, seed } = view;
+  return [
+    element("h1", {}, `${run.forecaster} on ${run.source}`),
+    note(`${run.labels.length} outcomes · ${countOf(run.rounds)} rounds · seed ${seed}`),
+    ...(run.comparison ? comparisonParts(view, run.comparison) : scoreParts(view)),
+    ...run.notices.map((notice) => note(`Note: ${notice}.`)),
+  ];
+}
+
+/** @param {ForecastView} view */
+function scoreParts({ run }) {
   /** @type {[string, keyof Scores][]} */
   const scores = [
     ["Calibration (L1)", "calibration_l1"],
     ["Decision bias", "decision_bias"],
-    ["Brier score", "brier"],
+    ["Calibration (squared)", "brier"],
     ["Mean squared error", "mean_squared_error"],
-    ["The paper's bound", "calibration_bound"],
+    ["Proved bound on L1", "calibration_bound"],
   ];
   const known = scores.filter(([, key]) => run[key] !== null);
   const curves = known.map(([name, key]) => ({
@@ -23,8 +61,6 @@ export function forecastPage({ run, seed }) {
   }));
   const caption = "Calibration asks that forecasts come true as often as they say. Squared error measures skill.";
   return [
-    element("h1", {}, `${run.forecaster} on ${run.source}`),
-    note(`${run.labels.length} outcomes · ${countOf(run.rounds)} rounds · seed ${seed}`),
     element("p", { className: "banner" }, `Guarantee: ${run.guarantee}.`),
     tiles(known.map(([name, key]) => [name, figureOf(run[key])])),
     gallery()([{ title: "Scores", caption, draw: logLog("Score", curves) }]),

@@ -132,14 +132,30 @@ interface TournamentView {
   };
 }
 
+interface Skill {
+  brier_score: number;
+  log_loss: Maybe;
+  calibration_error: number;
+  reliability: Diagrams["reliability"];
+}
+
+interface Comparison {
+  event: Maybe;
+  model: Skill;
+  recalibrated: Skill;
+}
+
 interface ForecastView {
   seed: string;
+  finding: string | null;
   run: Scores & {
     rounds: number;
     forecaster: string;
     guarantee: string;
     source: string;
     labels: string[];
+    comparison: Comparison | null;
+    notices: string[];
     diagrams: Diagrams;
     checkpoints: (Scores & { round: number })[];
   };

@@ -310,6 +310,7 @@ class Forecaster(_Closing):
     forecast: Floats
     name: str
     scores: Scores | None
+    notice: str | None
 
     def __init__(self, methods: Methods, start: pb.ForecastRequest) -> None:
         self._requests: queue.SimpleQueue[pb.ForecastRequest | None] = queue.SimpleQueue()
@@ -324,11 +325,12 @@ class Forecaster(_Closing):
             self.close()
             raise from_rpc(error) from None
         self.forecast, self.name = np.array(answer.forecast), answer.forecaster
+        self.notice = answer.notice or None
         self.scores = convert(answer.scores) if request.with_scores else None
         return self.forecast
 
     def observe(self, outcome: int, hint: ArrayLike | None = None, *, with_scores: bool = False) -> Floats:
-        """Gives the round's outcome, and returns the next forecast: as near `hint` as calibration allows."""
+        """Gives the round's outcome, and returns the next forecast. `hint` is your model's prediction of that round."""
         return self._exchange(pb.ForecastRequest(outcome=outcome, hint=calls.floats(hint), with_scores=with_scores))
 
     def close(self) -> None:

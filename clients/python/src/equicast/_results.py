@@ -83,6 +83,7 @@ class Verdict:
     since_round: int | None
     rate: float | None
     text: str
+    every_round: bool = False
 
 
 @dataclass(frozen=True)
@@ -287,6 +288,7 @@ class TournamentResults:
     head_to_head: list[Pairing]
     studies: list[Study] = dataclasses.field(repr=False)
     failures: list[Failure]
+    calibrated: str | None = None
 
     def standings_frame(self) -> "pd.DataFrame":
         """One row for each entrant, best first."""

@@ -290,6 +290,7 @@ class Forecaster(_Resource):
     forecast: Floats
     name: str
     scores: Scores | None
+    notice: str | None
 
     def __init__(self, methods: Methods, start: pb.ForecastRequest) -> None:
         self._stream, self._start = methods.start("Forecast", None), start
@@ -305,6 +306,7 @@ class Forecaster(_Resource):
         except grpc.RpcError as error:
             raise from_rpc(error) from None
         self.forecast, self.name = np.array(answer.forecast), answer.forecaster
+        self.notice = answer.notice or None
         self.scores = convert(answer.scores) if request.with_scores else None
         return self.forecast
 

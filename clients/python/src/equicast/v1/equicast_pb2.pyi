@@ -724,12 +724,15 @@ class Verdict(google.protobuf.message.Message):
     SINCE_ROUND_FIELD_NUMBER: builtins.int
     RATE_FIELD_NUMBER: builtins.int
     TEXT_FIELD_NUMBER: builtins.int
+    EVERY_ROUND_FIELD_NUMBER: builtins.int
     status: builtins.str
     """"within", "approaching" or "not_approaching"."""
     tolerance: builtins.float
     since_round: builtins.int
     rate: builtins.float
     text: builtins.str
+    every_round: builtins.bool
+    """False if `since_round` speaks of checkpoints alone: in a paused match, and in a result stored by 0.1.0."""
     def __init__(
         self,
         *,
@@ -738,9 +741,10 @@ class Verdict(google.protobuf.message.Message):
         since_round: builtins.int | None = ...,
         rate: builtins.float | None = ...,
         text: builtins.str = ...,
+        every_round: builtins.bool = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["_rate", b"_rate", "_since_round", b"_since_round", "rate", b"rate", "since_round", b"since_round"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_rate", b"_rate", "_since_round", b"_since_round", "rate", b"rate", "since_round", b"since_round", "status", b"status", "text", b"text", "tolerance", b"tolerance"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["_rate", b"_rate", "_since_round", b"_since_round", "every_round", b"every_round", "rate", b"rate", "since_round", b"since_round", "status", b"status", "text", b"text", "tolerance", b"tolerance"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_rate", b"_rate"]) -> typing.Literal["rate"] | None: ...
     @typing.overload
@@ -1741,7 +1745,9 @@ class ForecastRequest(google.protobuf.message.Message):
     def start(self) -> global___ForecastStart: ...
     @property
     def hint(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
-        """The caller's own prediction of the coming round, followed wherever calibration allows."""
+        """The caller's own prediction of the coming round. `adaptive` believes it until the record rejects it, and then
+        corrects it. docs/agents.md says what the other forecasters do.
+        """
 
     def __init__(
         self,
@@ -1765,9 +1771,12 @@ class ForecastResponse(google.protobuf.message.Message):
     FORECAST_FIELD_NUMBER: builtins.int
     SCORES_FIELD_NUMBER: builtins.int
     FORECASTER_FIELD_NUMBER: builtins.int
+    NOTICE_FIELD_NUMBER: builtins.int
     round: builtins.int
     forecaster: builtins.str
     """The forecaster in use."""
+    notice: builtins.str
+    """Set from the round in which the forecaster reaches its memory limit and goes on as `decision`."""
     @property
     def forecast(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]: ...
     @property
@@ -1779,9 +1788,11 @@ class ForecastResponse(google.protobuf.message.Message):
         forecast: collections.abc.Iterable[builtins.float] | None = ...,
         scores: global___Scores | None = ...,
         forecaster: builtins.str = ...,
+        notice: builtins.str | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["scores", b"scores"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["forecast", b"forecast", "forecaster", b"forecaster", "round", b"round", "scores", b"scores"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_notice", b"_notice", "notice", b"notice", "scores", b"scores"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_notice", b"_notice", "forecast", b"forecast", "forecaster", b"forecaster", "notice", b"notice", "round", b"round", "scores", b"scores"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["_notice", b"_notice"]) -> typing.Literal["notice"] | None: ...
 
 global___ForecastResponse = ForecastResponse
 
@@ -1999,6 +2010,7 @@ class TournamentResults(google.protobuf.message.Message):
     HEAD_TO_HEAD_FIELD_NUMBER: builtins.int
     STUDIES_FIELD_NUMBER: builtins.int
     FAILURES_FIELD_NUMBER: builtins.int
+    CALIBRATED_FIELD_NUMBER: builtins.int
     name: builtins.str
     seed: builtins.int
     """Absent while a tournament with remote entrants is open."""
@@ -2008,6 +2020,8 @@ class TournamentResults(google.protobuf.message.Message):
     matches: builtins.int
     played: builtins.int
     failed: builtins.int
+    calibrated: builtins.str
+    """What `calibrated` stood for, such as "adaptive:up-to=16", if an entrant used it."""
     @property
     def standings(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Standing]: ...
     @property
@@ -2031,9 +2045,13 @@ class TournamentResults(google.protobuf.message.Message):
         head_to_head: collections.abc.Iterable[global___Pairing] | None = ...,
         studies: collections.abc.Iterable[global___Study] | None = ...,
         failures: collections.abc.Iterable[global___Failure] | None = ...,
+        calibrated: builtins.str | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_seed", b"_seed", "seed", b"seed"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_seed", b"_seed", "failed", b"failed", "failures", b"failures", "head_to_head", b"head_to_head", "matches", b"matches", "name", b"name", "played", b"played", "repetitions", b"repetitions", "rounds", b"rounds", "seed", b"seed", "standings", b"standings", "studies", b"studies", "tolerance", b"tolerance"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_calibrated", b"_calibrated", "_seed", b"_seed", "calibrated", b"calibrated", "seed", b"seed"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_calibrated", b"_calibrated", "_seed", b"_seed", "calibrated", b"calibrated", "failed", b"failed", "failures", b"failures", "head_to_head", b"head_to_head", "matches", b"matches", "name", b"name", "played", b"played", "repetitions", b"repetitions", "rounds", b"rounds", "seed", b"seed", "standings", b"standings", "studies", b"studies", "tolerance", b"tolerance"]) -> None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_calibrated", b"_calibrated"]) -> typing.Literal["calibrated"] | None: ...
+    @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_seed", b"_seed"]) -> typing.Literal["seed"] | None: ...
 
 global___TournamentResults = TournamentResults
@@ -2094,8 +2112,11 @@ class CreateTournamentRequest(google.protobuf.message.Message):
 
     TOML_FIELD_NUMBER: builtins.int
     FILES_FIELD_NUMBER: builtins.int
+    CALIBRATED_FIELD_NUMBER: builtins.int
     toml: builtins.str
     """The text of the tournament's TOML file."""
+    calibrated: builtins.str
+    """What `calibrated` is to stand for, as in TournamentResults. If absent, its present meaning."""
     @property
     def files(self) -> google.protobuf.internal.containers.ScalarMap[builtins.str, builtins.bytes]:
         """The content of each game file that it names, under that name."""
@@ -2105,8 +2126,11 @@ class CreateTournamentRequest(google.protobuf.message.Message):
         *,
         toml: builtins.str = ...,
         files: collections.abc.Mapping[builtins.str, builtins.bytes] | None = ...,
+        calibrated: builtins.str | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["files", b"files", "toml", b"toml"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_calibrated", b"_calibrated", "calibrated", b"calibrated"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_calibrated", b"_calibrated", "calibrated", b"calibrated", "files", b"files", "toml", b"toml"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["_calibrated", b"_calibrated"]) -> typing.Literal["calibrated"] | None: ...
 
 global___CreateTournamentRequest = CreateTournamentRequest
 
