@@ -119,7 +119,7 @@ def show(game: str, name: str, rate: float, baseline: float, times: list[float |
 
 def compare(game: object, baseline: float) -> None:
     u, name = payoffs(game), Path(str(game)).stem
-    rounds = 10**6 if u[0].size <= 16 else 10**5
+    rounds = 10**6 if u[0].size // min(u.shape[1:]) <= 16 else 10**5
     rate = rounds / typical("play", game, "--rounds", rounds, "--seed", 1).seconds
     points = timed("play", game, "--rounds", int(SECONDS_EACH * rate), "--seed", 1).result["checkpoints"]
     reached = [settled([point["ce_gap"] for point in points], target) for target in GAPS]
@@ -142,12 +142,18 @@ def compare(game: object, baseline: float) -> None:
 
 
 def scaling() -> None:
+    print()
+    for agent, game in [
+        ("adaptive", "zero-sum:actions=10"),
+        ("decision", "zero-sum:actions=10"),
+        ("doubling", "shapley"),
+    ]:
+        words = ["play", game, "--agent", agent, "--seed", 1, "--rounds"]
+        short, long = (timed(*words, rounds).seconds for rounds in (10**6, 10**7))
+        print(f"{agent} in {game}: {10**6 / short:,.0f} rounds/s; 1e7 rounds take {long / short:.1f}x the time of 1e6")
     words = ["play", "zero-sum:actions=10", "--seed", 1, "--rounds"]
-    short, long = (timed(*words, rounds).seconds for rounds in (10**6, 10**7))
-    sizes = " and ".join(f"{peak_megabytes(*words, rounds):.0f}" for rounds in (10**5, 10**7))
-    print(f"\ndecision: 1e7 rounds take {long / short:.1f}x the time of 1e6; {sizes} MB at 1e5 and 1e7 rounds")
-    short, long = (timed("play", "shapley", "--seed", 1, "--rounds", rounds).seconds for rounds in (10**6, 10**7))
-    print(f"doubling: 1e7 rounds take {long / short:.1f}x the time of 1e6")
+    sizes = " and ".join(f"{peak_megabytes(*words, rounds):.0f}" for rounds in (10**5, 10**8))
+    print(f"adaptive in a 10x10 game: {sizes} MB at 1e5 and 1e8 rounds")
     print(f"a 100x100 game: 1e5 rounds in {timed('play', 'random:actions=100', '--seed', 1).seconds:.1f} s")
 
 
