@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Agent, Build, Seat};
+use super::seat::{Agent, Build, Seat};
 use crate::base::error::{Result, ensure};
 use crate::base::numeric;
 use crate::base::random::Random;

@@ -6,60 +6,17 @@ mod hedge;
 mod regret_matching;
 mod responder;
 mod scripted;
+mod seat;
 
-use std::sync::Arc;
-
-pub(crate) use responder::Responder;
+pub(crate) use seat::{Agent, Seat};
 
 use crate::base::error::Result;
-use crate::base::random::Random;
 use crate::base::spec::{self, Entry, Listing, Spec};
-use crate::forecast::{Alias, Forecaster, registry as forecasters};
-use crate::game::{Game, SeatView};
+use crate::forecast::registry as forecasters;
+use responder::Responder;
+use seat::Build;
 
 pub(crate) const DEFAULT: &str = "calibrated";
-
-/// One seat's way of playing. Each round `act` is called once, and then `observe`.
-pub(crate) trait Agent: Send {
-    fn act(&mut self) -> Result<usize>;
-
-    /// Learns every seat's action. `outcome` is the opponents' joint action. The seat's own may not be the one it chose.
-    fn observe(&mut self, actions: &[usize], outcome: usize);
-
-    fn forecaster(&self) -> Option<&Forecaster> {
-        None
-    }
-
-    /// The memory it holds beyond a few vectors of actions.
-    fn bytes(&self) -> usize {
-        self.forecaster().map_or(0, Forecaster::bytes)
-    }
-}
-
-/// Where an agent sits.
-pub(crate) struct Seat<'a> {
-    pub game: &'a Arc<Game>,
-    pub index: usize,
-    pub seed: u64,
-    pub alias: Alias,
-}
-
-impl<'a> Seat<'a> {
-    /// Where `calibrated` has today's meaning.
-    pub fn new(game: &'a Arc<Game>, index: usize, seed: u64) -> Self {
-        Self { game, index, seed, alias: Alias::CURRENT }
-    }
-
-    fn view(&self) -> Arc<SeatView> {
-        self.game.view(self.index).clone()
-    }
-
-    fn random(&self) -> Random {
-        Random::new(self.seed, self.index as u64)
-    }
-}
-
-type Build = fn(&Spec, &Seat) -> Result<Box<dyn Agent>>;
 
 static RIVALS: &[Entry<Build>] = &[
     regret_matching::ENTRY,

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Agent, Seat};
+use super::seat::{Agent, Seat};
 use crate::base::error::Result;
-use crate::forecast::{Forecaster, Regions, registry};
+use crate::forecast::{Forecaster, Regions};
 use crate::game::SeatView;
 
 pub(crate) struct Responder {
@@ -60,7 +60,7 @@ fn payoff_directions(view: &SeatView) -> Vec<f64> {
 impl Responder {
     pub fn new(forecaster: &str, seat: &Seat) -> Result<Self> {
         let forecaster =
-            registry::build(forecaster, seat.view().outcomes, best_responses(seat), seat.alias, seat.random())?;
+            Forecaster::build(forecaster, seat.view().outcomes, best_responses(seat), seat.alias, seat.random())?;
         Ok(Self { forecaster, view: seat.view(), expected: vec![0.0; seat.view().actions] })
     }
 

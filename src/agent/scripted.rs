@@ -1,6 +1,6 @@
 //! Agents that follow a script and learn nothing.
 
-use super::{Agent, Build, Seat};
+use super::seat::{Agent, Build, Seat};
 use crate::base::error::{Result, ensure};
 use crate::base::random::Random;
 use crate::base::spec::{Entry, Spec};

@@ -73,7 +73,7 @@ impl From<csv::Error> for Error {
 
 /// `error!(Kind, "format", ...)` makes an [`Error`].
 macro_rules! error {
-    ($kind:ident, $($text:tt)+) => { $crate::Error::new($crate::ErrorKind::$kind, format_args!($($text)+)) };
+    ($kind:ident, $($text:tt)+) => { $crate::base::error::Error::new($crate::base::error::ErrorKind::$kind, format_args!($($text)+)) };
 }
 
 /// `ensure!(condition, Kind, "format", ...)` returns an error unless the condition holds.

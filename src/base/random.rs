@@ -4,7 +4,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 use sha2::{Digest, Sha256};
 
-use super::error::{Result, error};
+use super::error::{Error, Result, error};
 
 /// Seeds made here have 53 bits, so that every JSON reader takes them exactly.
 const SEED_SHIFT: u32 = 11;
@@ -78,7 +78,7 @@ pub(crate) fn fresh_token(bytes: usize) -> Result<String> {
     Ok(hex::encode(token))
 }
 
-fn no_entropy(cause: getrandom::Error) -> crate::Error {
+fn no_entropy(cause: getrandom::Error) -> Error {
     error!(Io, "the operating system gave no random bytes: {cause}")
 }
 

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use super::error::{Result, ensure, error};
+use super::error::{Error, Result, ensure, error};
 use super::text::{self, quoted};
 
 const MAX_LENGTH: usize = 65_536;
@@ -79,7 +79,7 @@ pub(crate) fn name_of(text: &str) -> &str {
 }
 
 /// The error for a name that is none of `known`, with the nearest one if any is near.
-pub(crate) fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> crate::Error {
+pub(crate) fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Error {
     let known: Vec<_> = known.collect();
     let typed: String = name.to_lowercase().chars().take(64).collect();
     let nearest = known.iter().map(|known| (strsim::damerau_levenshtein(&typed, known), known)).min();
@@ -129,7 +129,7 @@ impl<'a> Spec<'a> {
     }
 
     /// The error for a value of `key` that is not `wanted`.
-    pub fn refuse(&self, key: &str, wanted: impl Display) -> crate::Error {
+    pub fn refuse(&self, key: &str, wanted: impl Display) -> Error {
         error!(Invalid, "{}: {key} must be {wanted}, not {}", self.name, quoted(self.text(key)))
     }
 

@@ -115,7 +115,7 @@ impl Run {
         agent::check_name(&self.agent)?;
         let client = self.server.connect().await?;
         let (mut session, name) =
-            (Session::new(client.clone()), self.name.as_deref().unwrap_or(crate::base::spec::name_of(&self.agent)));
+            (client.session(), self.name.as_deref().unwrap_or(crate::base::spec::name_of(&self.agent)));
         match &self.tournament {
             Some(id) => session.register(id, name, self.secret.clone())?,
             None => {

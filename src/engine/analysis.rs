@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::summary::frequencies;
-use super::{Checkpoint, Summary};
+use super::summary::{Checkpoint, Summary};
 use crate::base::error::Result;
 use crate::equilibrium::POLYGON_PROFILES;
 use crate::equilibrium::polytope::{self, Polytope};

@@ -17,13 +17,14 @@
 //! ```
 
 pub(crate) mod analysis;
+mod config;
 mod deadlines;
 mod player;
 mod round;
 mod summary;
 
-use std::sync::Arc;
-
+pub use config::Config;
+pub(crate) use config::{DEFAULT_TOLERANCE, MAX_ROUNDS};
 pub use deadlines::{Deadlines, Policy};
 pub(crate) use player::{check_seat, is_remote, uses_alias};
 pub use round::Round;
@@ -35,40 +36,10 @@ use crate::base::error::{Result, ensure, error};
 use crate::base::numeric::next_checkpoint;
 use crate::base::spec::check_distribution;
 use crate::equilibrium::{Gaps, Since, Streak, check_tolerance, regrets};
-use crate::forecast::Alias;
-use crate::game::Game;
 use player::Player;
 
-pub(crate) const DEFAULT_TOLERANCE: f64 = 0.02;
-pub(crate) const MAX_ROUNDS: u64 = 1_000_000_000_000;
 /// Checkpoints of larger games leave out the joint play, which only the summary then has.
 const MAX_CHECKPOINT_PROFILES: usize = 1024;
-
-/// What a match is to be.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Config {
-    /// The game that is repeated.
-    pub game: Arc<Game>,
-    /// An agent for each seat, or one for all. `remote` marks a seat whose actions the caller submits.
-    pub seats: Vec<String>,
-    /// How many rounds to play.
-    pub rounds: u64,
-    /// The same seed gives the same match.
-    pub seed: u64,
-    /// The share of the payoff range that the verdict holds the gap to.
-    pub tolerance: f64,
-    /// What `calibrated` stands for.
-    pub(crate) alias: Alias,
-}
-
-impl Config {
-    /// A match with seed 0 and a tolerance of 0.02.
-    pub fn new(game: impl Into<Arc<Game>>, seats: impl IntoIterator<Item: Into<String>>, rounds: u64) -> Self {
-        let seats = seats.into_iter().map(Into::into).collect();
-        Self { game: game.into(), seats, rounds, seed: 0, tolerance: DEFAULT_TOLERANCE, alias: Alias::CURRENT }
-    }
-}
 
 /// What a remote seat is told before it moves. No other seat may learn it until the round has resolved.
 #[derive(Clone, Copy, Debug)]

@@ -1,7 +1,8 @@
 //! Who fills a seat. A remote seat is a hosted agent whose action an outsider overrides, so one that always takes
 //! the advice plays the hosted agent's very match.
 
-use super::{PlayerResult, SeatRecord, SeatStats};
+use super::round::SeatRecord;
+use super::summary::{PlayerResult, SeatStats};
 use crate::agent::{self, Agent, Seat};
 use crate::base::error::{Result, ensure};
 use crate::base::spec::name_of;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Config;
+use super::config::Config;
 use crate::equilibrium::{Regret, Since, Verdict, distance_to_product};
 use crate::forecast::Scores;
 use crate::forecast::score::Diagrams;

@@ -6,7 +6,7 @@
 //!
 //! Variables `0..n` are the program's and `n + i` is the value of row i. The tight rows are the nonbasic ones.
 
-use super::lp::{Program, Row};
+use super::program::{Program, Row};
 use crate::base::numeric::{add_scaled, dot};
 use crate::base::random::Random;
 

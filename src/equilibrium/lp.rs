@@ -6,6 +6,7 @@ use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 use microlp::{ComparisonOp, OptimizationDirection, Problem, SolveOptions};
 
+use super::program::{Program, Row};
 use crate::base::error::{Result, ensure, error};
 
 const FEASIBILITY: f64 = 1e-10;
@@ -14,27 +15,6 @@ const ACCEPTED_RESIDUAL: f64 = 1e-8;
 /// Past this many coefficients our own method beats the library's.
 const LARGE: usize = 4000;
 const TIME_LIMIT: Duration = Duration::from_secs(60);
-
-/// `sum of coefficient * variable`, held against `bound`.
-#[derive(Clone)]
-pub(super) struct Row {
-    pub terms: Vec<(usize, f64)>,
-    pub bound: f64,
-}
-
-impl Row {
-    pub fn excess(&self, point: &[f64]) -> f64 {
-        self.terms.iter().map(|&(variable, coefficient)| coefficient * point[variable]).sum::<f64>() - self.bound
-    }
-}
-
-/// Minimise `costs . x` over `0 <= x <= upper`, with every row at most its bound and `equality` exactly at its own.
-pub(super) struct Program<'a> {
-    pub costs: Vec<f64>,
-    pub upper: Vec<f64>,
-    pub rows: &'a [Row],
-    pub equality: Row,
-}
 
 impl Program<'_> {
     pub fn solve(&self) -> Result<Vec<f64>> {

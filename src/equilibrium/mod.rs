@@ -3,6 +3,7 @@
 mod dual_simplex;
 mod lp;
 pub(crate) mod polytope;
+mod program;
 mod regret;
 mod solve;
 mod streak;

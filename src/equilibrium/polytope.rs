@@ -1,6 +1,6 @@
 //! The polytope of correlated, or coarse correlated, equilibria.
 
-use super::lp::{Program, Row};
+use super::program::{Program, Row};
 use crate::base::error::{Result, ensure};
 use crate::base::numeric;
 use crate::game::Game;

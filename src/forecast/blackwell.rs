@@ -4,12 +4,13 @@
 //! `sum_k psi_k w_k . (p_k - delta_a) <= epsilon`. Any psi that meets it keeps the theorem, so the point nearest the
 //! hint is tried first, then the last mix, then generated points as near the hint as will serve.
 
-use super::cells::{Cells, same};
+use super::cells::same;
 use super::grid::{Grid, Norm};
+use super::ledger::Ledger;
+use super::method::Method;
 use super::minimax::{Minimax, SLACK};
 use super::multiplicative::Multiplicative;
-use super::projection::Projection;
-use super::{Method, Scores};
+use super::score::Scores;
 use crate::base::error::Result;
 use crate::base::numeric::{self, sized};
 
@@ -30,93 +31,6 @@ pub(super) struct Settings {
     pub solver: Solver,
     /// The grid's radius as a share of epsilon, at most 1.
     pub fineness: f64,
-}
-
-/// The past, and the grid points in play this round.
-pub(super) struct Ledger {
-    pub grid: Grid,
-    /// 1/n.
-    step: f64,
-    visited: Cells<u32>,
-    projection: Projection,
-    points: Vec<u32>,
-    /// The cell of each point in play, if it has been visited.
-    cells: Vec<Option<usize>>,
-    point: Vec<u32>,
-    target: Vec<f64>,
-}
-
-impl Ledger {
-    fn clear(&mut self) {
-        self.points.clear();
-        self.cells.clear();
-    }
-
-    fn point(&self, index: usize) -> &[u32] {
-        &self.points[index * self.grid.outcomes..][..self.grid.outcomes]
-    }
-
-    pub fn add(&mut self, point: &[u32]) {
-        self.points.extend_from_slice(point);
-        self.cells.push(self.visited.find(point));
-    }
-
-    fn add_nearest(&mut self, target: &[f64]) {
-        self.grid.round(target, &mut self.point);
-        self.add_scratch();
-    }
-
-    fn add_scratch(&mut self) {
-        sized!(size = self.grid.outcomes, {
-            self.points.extend_from_slice(&self.point[..size]);
-            self.cells.push(self.visited.find(&self.point[..size]));
-        })
-    }
-
-    /// Adds a point that answers Nature's mix, and writes its losses. The point nearest that mix loses at most the
-    /// grid's radius against it. One on the way there from the hint is taken if it loses nothing, which keeps the
-    /// hint's skill.
-    fn answer(&mut self, hint: &[f64], nature: &[f64], losses: &mut [f64]) {
-        let (whole_way, mut reach) = (numeric::l1_distance(hint, nature), 2.0 / f64::from(self.grid.steps));
-        while reach < whole_way {
-            let share = reach / whole_way;
-            self.target
-                .iter_mut()
-                .zip(hint)
-                .zip(nature)
-                .for_each(|((target, from), to)| *target = from + share * (to - from));
-            self.grid.round(&self.target, &mut self.point);
-            self.losses(&self.point, losses);
-            if numeric::dot(losses, nature) <= 0.0 {
-                return self.add_scratch();
-            }
-            reach *= 2.0;
-        }
-        self.add_nearest(nature);
-        self.last_losses(losses);
-    }
-
-    /// Writes `w_k . (p_k - delta_a)` for each outcome a. It is 0 for a point never visited.
-    #[inline]
-    fn losses_in(&self, cell: Option<usize>, point: &[u32], out: &mut [f64]) {
-        let Some(cell) = cell else { return out.fill(0.0) };
-        sized!(size = self.grid.outcomes, {
-            let out = &mut out[..size];
-            self.projection.direction(cell, out);
-            let mean = out.iter().zip(&point[..size]).map(|(w, &x)| w * f64::from(x)).sum::<f64>() * self.step;
-            out.iter_mut().for_each(|w| *w = mean - *w);
-        })
-    }
-
-    pub fn losses(&self, point: &[u32], out: &mut [f64]) {
-        self.losses_in(self.visited.find(point), point, out);
-    }
-
-    #[inline]
-    fn last_losses(&self, out: &mut [f64]) {
-        let last = self.cells.len() - 1;
-        self.losses_in(self.cells[last], self.point(last), out);
-    }
 }
 
 pub(super) struct Blackwell {
@@ -145,16 +59,7 @@ impl Blackwell {
     pub fn new(settings: Settings) -> Result<Self> {
         let (grid, outcomes) = (settings.grid()?, settings.outcomes);
         let listed = (settings.solver == Solver::Multiplicative).then(|| Multiplicative::new(&grid, settings.epsilon));
-        let ledger = Ledger {
-            step: 1.0 / f64::from(grid.steps),
-            visited: Cells::new(outcomes),
-            projection: Projection::new(settings.norm, outcomes, grid.steps),
-            points: Vec::new(),
-            cells: Vec::new(),
-            point: vec![0; outcomes],
-            target: vec![0.0; outcomes],
-            grid,
-        };
+        let ledger = Ledger::new(grid, settings.norm);
         let (minimax, multiplicative) = (Minimax::new(outcomes), listed.transpose()?);
         Ok(Self {
             settings,

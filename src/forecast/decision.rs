@@ -8,8 +8,10 @@
 //! actions, the plain norm spends nearly all its effort on errors that change no payoff. As M is at least the
 //! identity, the plain norm is still held down.
 
+use super::method::Method;
 use super::minimax::Minimax;
-use super::{Method, Regions, Scores};
+use super::regions::Regions;
+use super::score::Scores;
 use crate::base::error::{Result, ensure};
 use crate::base::numeric;
 

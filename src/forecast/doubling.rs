@@ -1,7 +1,8 @@
 //! The paper's calibrated forecaster (section 4.2): regime r lasts 2^r rounds, with epsilon = 2^(-r/(A+1)).
 
 use super::blackwell::{Blackwell, RISK, Settings};
-use super::{Method, Scores};
+use super::method::Method;
+use super::score::Scores;
 use crate::base::error::Result;
 
 /// Up to this many outcomes the grids fill quickly enough to be of use.

@@ -4,8 +4,8 @@
 //! within its interval, or else one that has seen too many ones lies just below one that has seen too few; those two
 //! are mixed so that their errors cancel.
 
-use super::Method;
 use super::grid::{Grid, Norm};
+use super::method::Method;
 use crate::base::error::Result;
 
 pub(super) struct Foster {

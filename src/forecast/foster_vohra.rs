@@ -3,9 +3,9 @@
 //! The positive regrets for having forecast i and not j are the rates of a Markov chain on the grid, and the mix is a
 //! stationary distribution of it. Any closed class has one, so only the first class reached from the hint is solved.
 
-use super::Method;
 use super::cells::Cells;
 use super::grid::{Grid, Norm};
+use super::method::Method;
 use crate::base::error::Result;
 use crate::base::numeric;
 

@@ -4,8 +4,8 @@
 //! at most the grid's radius, epsilon/2. A column spans at most 2, so at rate d = epsilon/2 Nature's average regret is
 //! at most d after `2 ln A / d^2` steps, and by then the average answer meets the condition for epsilon.
 
-use super::blackwell::Ledger;
 use super::grid::Grid;
+use super::ledger::Ledger;
 use super::minimax::SLACK;
 use crate::base::error::{Result, ensure, error};
 use crate::base::numeric;

@@ -1,6 +1,6 @@
 //! Sources of outcomes to try a forecaster against.
 
-use super::Forecaster;
+use super::forecaster::Forecaster;
 use crate::base::error::Result;
 use crate::base::numeric;
 use crate::base::random::Random;

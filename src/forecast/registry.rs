@@ -1,15 +1,18 @@
 //! The forecasters, by name.
 
 use super::adaptive::Adaptive;
+use super::alias::Alias;
 use super::blackwell::{Blackwell, Settings, Solver};
 use super::decision::Decision;
 use super::doubling::Doubling;
 use super::foster::Foster;
 use super::foster_vohra::FosterVohra;
 use super::grid::Norm;
-use super::score::Scorer;
+use super::hint::Hint;
+use super::method::Method;
+use super::regions::Regions;
 use super::uncalibrated::{Fictitious, Mean};
-use super::{Alias, Forecaster, Method, Regions, alias, hint};
+use super::{alias, hint};
 use crate::base::error::{Result, ensure};
 use crate::base::random::Random;
 use crate::base::spec::{Entry, Listing, Setting, Spec};
@@ -170,13 +173,19 @@ pub(crate) fn listings() -> impl Iterator<Item = Listing> {
     FORECASTERS.iter().map(Entry::listing)
 }
 
-pub(crate) fn build(
-    text: &str,
-    outcomes: usize,
-    regions: Regions,
-    alias: Alias,
-    mut random: Random,
-) -> Result<Forecaster> {
+/// What a spec comes to.
+pub(super) struct Built {
+    pub name: String,
+    pub guarantee: &'static str,
+    pub method: Box<dyn Method>,
+    pub on_grid: bool,
+    pub hint: Box<dyn Hint>,
+    pub hint_bytes: usize,
+    pub chosen_hint: bool,
+    pub memory_limit: usize,
+}
+
+pub(super) fn build(text: &str, outcomes: usize, regions: Regions, alias: Alias, random: &mut Random) -> Result<Built> {
     // `calibrated` has an entry for its options and its listing, but is built under the name of its choice.
     Spec::find(text, "forecaster", FORECASTERS)?;
     let name = alias.resolve(text, outcomes);
@@ -191,19 +200,13 @@ pub(crate) fn build(
     if !is_game || spec.text("hint") != "frequency" {
         method.trust_hint();
     }
-    Ok(Forecaster {
+    Ok(Built {
         guarantee: entry.guarantee,
         method,
         hint,
         hint_bytes,
-        foreign_hint: false,
         chosen_hint: spec.has("hint"),
-        notice: None,
-        hinted: vec![0.0; outcomes],
-        forecast: vec![0.0; outcomes],
-        drawn: None,
-        random,
-        scorer: Scorer::new(outcomes, entry.build.on_grid),
+        on_grid: entry.build.on_grid,
         memory_limit: if spec.text("memory").is_empty() {
             usize::MAX
         } else {

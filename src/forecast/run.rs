@@ -3,10 +3,11 @@
 use serde::Serialize;
 
 use super::comparison::{Comparison, SkillSums};
+use super::forecaster::Forecaster;
 use super::model::Model;
 use super::nature::Nature;
 use super::score::Diagrams;
-use super::{Forecaster, Scores};
+use super::score::Scores;
 use crate::base::error::Result;
 use crate::base::numeric::next_checkpoint;
 

@@ -9,6 +9,8 @@ use super::minimax::{Minimax, minimising_mix};
 use super::projection::Projection;
 use super::score::Scorer;
 use super::*;
+use crate::base::numeric;
+use crate::base::random::Random;
 
 fn norms() -> impl Strategy<Value = Norm> {
     prop::sample::select(vec![Norm::L1, Norm::L2, Norm::Max])

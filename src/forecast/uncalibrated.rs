@@ -1,7 +1,7 @@
 //! The two deterministic forecasters, kept to show that calibration needs a random draw.
 
-use super::Method;
 use super::blackwell::{Blackwell, Settings};
+use super::method::Method;
 use crate::base::error::Result;
 
 /// Forecasts the hint itself.

@@ -1,6 +1,7 @@
 //! The built-in games and families, by name.
 
-use super::{Game, MAX_PAYOFFS, families};
+use super::families;
+use super::tensor::{Game, MAX_PAYOFFS};
 use crate::base::error::Result;
 use crate::base::spec::{self, Entry, Listing, Setting, Spec};
 
@@ -117,7 +118,7 @@ impl Game {
 
     pub(crate) fn builtin_within(text: &str, max_payoffs: usize) -> Result<Self> {
         let (entry, spec) = Spec::find(text, "game", GAMES)?;
-        Ok(Self { title: text.into(), ..(entry.build)(&spec, max_payoffs)? })
+        Ok((entry.build)(&spec, max_payoffs)?.with_title(text))
     }
 }
 

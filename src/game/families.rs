@@ -1,6 +1,6 @@
 //! Game families: payoffs made from a few options and, for some, a seed.
 
-use super::{Game, MAX_ACTIONS, MAX_PLAYERS, count_profiles_within, unflatten};
+use super::tensor::{Game, MAX_ACTIONS, MAX_PLAYERS, count_profiles_within, unflatten};
 use crate::base::error::{Result, ensure};
 use crate::base::random::Random;
 use crate::base::spec::Spec;

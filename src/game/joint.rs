@@ -2,9 +2,9 @@
 
 use serde::Deserialize;
 
-use super::Game;
 use super::format::native::Tensor;
 use super::format::npy;
+use super::tensor::Game;
 use crate::base::error::{Result, ensure};
 use crate::base::{numeric, sheet, text};
 

@@ -1,6 +1,5 @@
 //! A game as one seat sees it: own actions against outcomes, and best responses.
 
-use super::Game;
 use crate::base::numeric::{self, sized};
 
 /// Expected losses within this ratio tie, so that rescaling a game's payoffs changes no best response.
@@ -21,11 +20,11 @@ pub(crate) struct SeatView {
 }
 
 impl SeatView {
-    pub(super) fn new(game: &Game, seat: usize) -> Self {
-        let (payoffs, actions) = (&game.payoffs[seat], game.shape[seat]);
+    pub(super) fn new(shape: &[usize], payoffs: &[f64], seat: usize) -> Self {
+        let actions = shape[seat];
         let lowest = numeric::min(payoffs);
         let range = numeric::max(payoffs) - lowest;
-        let stride = game.shape[seat + 1..].iter().product();
+        let stride = shape[seat + 1..].iter().product();
         let mut view = Self { actions, outcomes: payoffs.len() / actions, lowest, range, stride, losses: Vec::new() };
         let cells = (0..view.outcomes).flat_map(|outcome| (0..actions).map(move |action| (action, outcome)));
         view.losses = cells.map(|(action, outcome)| payoffs[view.profile(action, outcome)]).collect();

@@ -1,38 +1,20 @@
 //! The Rust client's calls.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
-use std::time::Duration;
 
-use tonic::metadata::AsciiMetadataValue;
-use tonic::service::Interceptor;
-use tonic::service::interceptor::InterceptedService;
-use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint};
-use tonic::{Request, Status, Streaming};
+use tonic::Streaming;
 
-use super::convert::{mirror, root_cause};
-use super::pb::equicast_service_client::EquicastServiceClient;
-use super::{MatchInfo, Record, Session, TournamentInfo, pb};
+use super::channel::{self, ConnectOptions, Stub};
+use super::convert::mirror;
+use super::pb;
+use super::session::Session;
 use crate::base::error::{Result, error};
-use crate::base::text;
 use crate::engine::{Checkpoint, Deadlines, Round, Summary};
 use crate::forecast::Alias;
 use crate::game::Game;
+use crate::store::{MatchInfo, Record, TournamentInfo};
 use crate::tournament::{Bundle, Results};
-
-const MAX_MESSAGE_BYTES: usize = 1 << 30;
-
-/// How to reach a server that has a token or TLS.
-#[derive(Clone, Default, clap::Args)]
-#[non_exhaustive]
-pub struct ConnectOptions {
-    /// The server's token
-    #[arg(long, global = true, env = "EQUICAST_TOKEN", hide_env_values = true, help_heading = "Server")]
-    pub token: Option<String>,
-    /// Use TLS, trusting the certificate in this PEM file
-    #[arg(long, global = true, value_name = "FILE", help_heading = "Server")]
-    pub tls_ca: Option<PathBuf>,
-}
 
 /// A match to create on a server.
 #[derive(Clone, Debug)]
@@ -70,19 +52,9 @@ impl NewMatch {
     }
 }
 
-#[derive(Clone)]
-pub(super) struct Token(Option<AsciiMetadataValue>);
-
-impl Interceptor for Token {
-    fn call(&mut self, mut request: Request<()>) -> Result<Request<()>, Status> {
-        self.0.iter().for_each(|token| drop(request.metadata_mut().insert("authorization", token.clone())));
-        Ok(request)
-    }
-}
-
 /// A connection to a server. Clones share it.
 #[derive(Clone)]
-pub struct Client(EquicastServiceClient<InterceptedService<Channel, Token>>);
+pub struct Client(Stub);
 
 /// A batch from [`Client::watch`].
 #[derive(Clone, Debug)]
@@ -116,28 +88,15 @@ impl Client {
 
     /// Connects to `HOST:PORT`.
     pub async fn connect_with(address: &str, options: &ConnectOptions) -> Result<Self> {
-        let bare = address.trim_start_matches("http://").trim_start_matches("https://");
-        if address.starts_with("https://") && options.tls_ca.is_none() {
-            return Err(error!(Invalid, "TLS needs --tls-ca, the certificate to trust"));
-        }
-        let failed =
-            |cause: tonic::transport::Error| error!(Unavailable, "cannot connect to {address}: {}", root_cause(&cause));
-        let mut endpoint =
-            Endpoint::from_shared(format!("{}://{bare}", if options.tls_ca.is_some() { "https" } else { "http" }))
-                .map_err(|_| error!(Invalid, "{} is not an address; write HOST:PORT", text::quoted(address)))?
-                .connect_timeout(Duration::from_secs(10))
-                .http2_keep_alive_interval(Duration::from_secs(20));
-        if let Some(path) = &options.tls_ca {
-            let trusted = Certificate::from_pem(text::read_file(path)?);
-            endpoint = endpoint.tls_config(ClientTlsConfig::new().ca_certificate(trusted)).map_err(failed)?;
-        }
-        let token = options.token.as_ref().map(|token| format!("Bearer {token}").parse()).transpose();
-        let token = Token(token.map_err(|_| error!(Invalid, "a token is printable ASCII"))?);
-        let stub = EquicastServiceClient::with_interceptor(endpoint.connect().await.map_err(failed)?, token);
-        Ok(Self(stub.max_decoding_message_size(MAX_MESSAGE_BYTES)))
+        channel::open(address, options).await.map(Self)
     }
 
-    pub(super) fn stub(&self) -> EquicastServiceClient<InterceptedService<Channel, Token>> {
+    /// A seat stream that holds no seat yet.
+    pub fn session(&self) -> Session {
+        Session::new(self.stub())
+    }
+
+    fn stub(&self) -> Stub {
         self.0.clone()
     }
 
@@ -216,7 +175,7 @@ impl Client {
 
     /// Takes a seat in a match: the given one, or the first that is open.
     pub async fn join(&self, id: &str, seat: Option<usize>) -> Result<Session> {
-        let mut session = Session::new(self.clone());
+        let mut session = self.session();
         session.join(id, seat)?;
         session.settle().await?;
         Ok(session)
@@ -224,7 +183,7 @@ impl Client {
 
     /// Enters a tournament as the remote entrant `name`. The session then carries all that entrant's matches.
     pub async fn enter(&self, tournament: &str, name: &str) -> Result<Session> {
-        let mut session = Session::new(self.clone());
+        let mut session = self.session();
         session.register(tournament, name, None)?;
         session.settle().await?;
         Ok(session)

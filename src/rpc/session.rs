@@ -7,10 +7,12 @@ use tokio::sync::mpsc;
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::Streaming;
 
+use super::channel::Stub;
 use super::convert::{kind, widen};
+use super::patience::Patience;
+use super::pb;
 use super::pb::command::Command;
 use super::pb::event::Event;
-use super::{Client, Patience, pb};
 use crate::base::error::{Error, ErrorKind, Result, error};
 use crate::base::random::fresh_token;
 use crate::game::Game;
@@ -45,7 +47,7 @@ struct Held {
 
 /// One seat stream. If the connection drops it takes its seats back and repeats its last moves.
 pub struct Session {
-    client: Client,
+    stub: Stub,
     link: Option<(mpsc::UnboundedSender<pb::PlayRequest>, Streaming<pb::PlayResponse>)>,
     outgoing: Vec<Command>,
     incoming: VecDeque<Event>,
@@ -59,10 +61,10 @@ pub struct Session {
 }
 
 impl Session {
-    pub(crate) fn new(client: Client) -> Self {
+    pub(super) fn new(stub: Stub) -> Self {
         let (outgoing, incoming, joining, seats) = Default::default();
         Self {
-            client,
+            stub,
             link: None,
             outgoing,
             incoming,
@@ -173,10 +175,7 @@ impl Session {
             Some(link) => link,
             unlinked => {
                 let (requests, queue) = mpsc::unbounded_channel();
-                unlinked.insert((
-                    requests,
-                    self.client.stub().play(UnboundedReceiverStream::new(queue)).await?.into_inner(),
-                ))
+                unlinked.insert((requests, self.stub.play(UnboundedReceiverStream::new(queue)).await?.into_inner()))
             }
         };
         if !self.outgoing.is_empty() {

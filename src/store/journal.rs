@@ -6,8 +6,10 @@
 
 use rusqlite::{Connection, OptionalExtension, params};
 
+use super::chunk::Chunk;
 use super::chunk::{put_number, take_bytes, take_number};
-use super::{Chunk, Claim, Ending, Store};
+use super::database::Store;
+use super::records::{Claim, Ending};
 use crate::base::error::Result;
 
 const MAX_JOURNAL_BYTES: usize = 8 << 20;

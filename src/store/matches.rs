@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use rusqlite::{Params, params};
 
-use super::{Claim, Header, Store, StoredMatch, json};
+use super::database::{Store, json};
+use super::records::{Claim, Header, StoredMatch};
 use crate::base::error::{Result, error};
 use crate::base::random::digest;
 use crate::base::text::quoted;
@@ -13,16 +14,6 @@ use crate::engine::{Checkpoint, Summary};
 use crate::game::Game;
 
 impl Store {
-    /// The rows of a query, each read by `read`.
-    pub(super) fn rows<T>(
-        &self,
-        query: &str,
-        values: impl Params,
-        read: impl FnMut(&rusqlite::Row) -> Result<T>,
-    ) -> Result<Vec<T>> {
-        self.db.prepare_cached(query)?.query_and_then(values, read)?.collect()
-    }
-
     /// Matches of one game share its row. `game` is its JSON.
     pub fn create_match(&mut self, header: Header, game: &str) -> Result<StoredMatch> {
         let (transaction, digest) = (self.db.transaction()?, digest(game));

@@ -2,7 +2,8 @@
 
 use rusqlite::{Params, params};
 
-use super::{State, Store, TournamentInfo, json};
+use super::database::{Store, json};
+use super::records::{State, TournamentInfo};
 use crate::base::error::{Result, error};
 use crate::base::text::quoted;
 use crate::forecast::Alias;

@@ -327,7 +327,7 @@ fn source_and_options(text: &str) -> Result<(&str, ReadOptions)> {
                 )
             }
             "encoding" => options.encoding = Some(value.into()),
-            "player_axis" => options.player_axis = Some(crate::game::format::npy::axis(value)?),
+            "player_axis" => options.player_axis = Some(crate::game::format::options::axis(value)?),
             _ => return Err(spec::unknown("option", key, ["format", "encoding", "player_axis"].into_iter())),
         }
         source = rest;

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use rayon::iter::{ParallelBridge, ParallelIterator};
 use serde::{Deserialize, Serialize};
 
-use super::Plan;
+use super::plan::Plan;
 use crate::base::error::{Result, error};
 use crate::engine::{Checkpoint, Match, analysis};
 use crate::equilibrium::Since;

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use super::{CurvePoint, Failure, MatchResult, Pairing, Plan, Quantiles, Results, Standing, Study};
+use super::plan::Plan;
+use super::play::MatchResult;
+use super::results::{CurvePoint, Failure, Pairing, Quantiles, Results, Standing, Study};
 use crate::base::error::{Result, ensure};
 use crate::base::numeric::quantile;
 

@@ -8,8 +8,8 @@ use super::entries::Entries;
 use super::regrets::Regrets;
 use crate::base::error::Result;
 use crate::base::numeric::{self, sized};
-use crate::forecast::Regions;
 use crate::forecast::minimax::Minimax;
+use crate::forecast::regions::Regions;
 
 /// A solved mix aims for this share of c, which leaves it a margin to serve for some rounds. An entry is added only
 /// when no mix of the book can reach it.

@@ -1,7 +1,7 @@
 //! A player's summed regrets, as a term of the potential: lambda times the sum of their positive parts, squared.
 
 use crate::base::numeric;
-use crate::forecast::Regions;
+use crate::forecast::regions::Regions;
 
 /// The potential's lambda. More closes the gap sooner, and costs more solving.
 pub(super) const WEIGHT: f64 = 0.4;

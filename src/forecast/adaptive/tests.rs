@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use super::{book, follower, regrets};
 use crate::base::numeric::{self, dot};
 use crate::base::random::Random;
-use crate::forecast::{Alias, Forecaster, Regions, nature, registry, run};
+use crate::forecast::{Alias, Forecaster, Regions, nature, run};
 
 fn bits(point: &[f64]) -> Vec<u64> {
     point.iter().map(|chance| chance.to_bits()).collect()
@@ -29,7 +29,7 @@ fn player(spec: &str, actions: usize, outcomes: usize, seed: u64) -> (Forecaster
         directions: Box::new(Vec::new),
         losses: Box::new(move || flat.clone()),
     };
-    (registry::build(spec, outcomes, regions, Alias::CURRENT, Random::new(seed, 0)).unwrap(), losses)
+    (Forecaster::build(spec, outcomes, regions, Alias::CURRENT, Random::new(seed, 0)).unwrap(), losses)
 }
 
 /// The past of one part, kept the plain way.

@@ -2,10 +2,11 @@
 
 use std::str::SplitWhitespace;
 
-use super::{Format, count_at, first_player_fastest, number_at, reorder};
+use super::listed::{count_at, first_player_fastest, number_at, reorder};
+use super::options::Format;
 use crate::base::error::{Result, error};
 use crate::base::text::{self, exact};
-use crate::game::{Game, MAX_PLAYERS, count_profiles};
+use crate::game::tensor::{Game, MAX_PLAYERS, count_profiles};
 
 /// Reads the counts at the start of a file, leaving `words` at its first payoff.
 fn header(text: &str, words: &mut SplitWhitespace, format: Format) -> Result<Vec<usize>> {

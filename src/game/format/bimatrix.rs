@@ -1,10 +1,10 @@
 //! Two-player games as tables: one of payoff pairs, or one plain matrix for each player.
 
-use super::ReadOptions;
+use super::options::ReadOptions;
 use crate::base::error::{Result, ensure, error};
 use crate::base::sheet::{self, Grid};
 use crate::base::text::{self, exact, inert};
-use crate::game::{Game, Parts};
+use crate::game::tensor::{Game, Parts};
 
 fn game<const N: usize>(grid: Grid<N>, payoffs: Vec<Vec<f64>>) -> Result<Game> {
     let shape = vec![grid.values.len() / grid.width.max(1), grid.width];

@@ -1,9 +1,9 @@
 //! GAMUT's SimpleOutput: a line `[2  1] : [ u1 u2 ]` for each profile.
 
-use super::{count_at, number_at};
+use super::listed::{count_at, number_at};
 use crate::base::error::{Result, ensure, error};
 use crate::base::text;
-use crate::game::{Game, count_profiles, unflatten};
+use crate::game::tensor::{Game, count_profiles, unflatten};
 
 fn lines(text: &str) -> impl Iterator<Item = &str> {
     text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'))

@@ -3,70 +3,24 @@
 mod bare;
 mod bimatrix;
 mod gamut;
+mod listed;
 pub(crate) mod native;
 mod nfg;
 pub(crate) mod npy;
+pub(crate) mod options;
 
 use std::path::Path;
 
-use super::{Game, MAX_PAYOFFS, count_profiles_within, is_builtin, unflatten};
+use super::catalogue::is_builtin;
+use super::tensor::{Game, MAX_PAYOFFS, count_profiles_within};
 use crate::base::error::{Result, ensure, error};
 use crate::base::{spec, text};
+use options::{Format, ReadOptions};
 
 /// Gives the content of a named file.
 pub(crate) type Files<'a> = &'a mut dyn FnMut(&str) -> Result<Vec<u8>>;
 
-/// A format of game file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Format {
-    /// Gambit's .nfg
-    Nfg,
-    /// GAMUT's SimpleOutput
-    Gamut,
-    /// GameTracer's and QuantEcon's .gam
-    Gam,
-    /// The input of lrsnash
-    Lrsnash,
-    /// A table of payoff pairs, GAMUT's TwoPlayerOutput among them
-    Csv,
-    /// A numpy array
-    Npy,
-    /// equicast's JSON
-    Json,
-    /// equicast's TOML
-    Toml,
-}
-
-/// What a reader must be told when a file does not say it.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// The game file's format [default: told from its content]
-    #[arg(long, help_heading = "Game file", hide_possible_values = false)]
-    pub format: Option<Format>,
-    /// The code page of a file that is not Unicode, such as windows-1251 or shift_jis
-    #[arg(long, value_name = "NAME", help_heading = "Game file")]
-    pub encoding: Option<String>,
-    /// The axis of a .npy array that runs over players: 0 or first, -1 or last
-    #[arg(long, value_name = "AXIS", value_parser = npy::axis, allow_negative_numbers = true, help_heading = "Game file")]
-    pub player_axis: Option<isize>,
-}
-
 impl Format {
-    pub(crate) fn of_extension(name: impl AsRef<Path>) -> Option<Self> {
-        match text::extension(name).as_str() {
-            "nfg" => Some(Self::Nfg),
-            "game" => Some(Self::Gamut),
-            "gam" => Some(Self::Gam),
-            "csv" | "tsv" => Some(Self::Csv),
-            "npy" => Some(Self::Npy),
-            "json" => Some(Self::Json),
-            "toml" => Some(Self::Toml),
-            _ => None,
-        }
-    }
-
     /// Marks that only one format has come first, then the extension, then what the content resembles.
     fn detect(text: &str, name: &str) -> Result<Self> {
         let start = text.trim_start();
@@ -114,7 +68,7 @@ impl Game {
         count_profiles_within(&game.shape, max_payoffs)?;
         notices.iter().for_each(|notice| tracing::warn!("{source}: {notice}"));
         let stem = Path::new(source).file_stem().unwrap_or_default().to_string_lossy();
-        Ok(if game.title.is_empty() { Self { title: stem.into(), ..game } } else { game })
+        Ok(if game.title.is_empty() { game.with_title(&stem) } else { game })
     }
 
     /// Reads a game file's content. `name` serves for its extension alone; no path is opened.
@@ -152,32 +106,4 @@ impl Game {
             }
         }
     }
-}
-
-/// Our profile numbers in the order of files in which the first player's action varies fastest.
-fn first_player_fastest(shape: &[usize]) -> impl Iterator<Item = usize> {
-    let reversed: Vec<usize> = shape.iter().rev().copied().collect();
-    let mut actions = vec![0; shape.len()];
-    (0..shape.iter().product()).map(move |index| {
-        unflatten(&reversed, index, &mut actions);
-        actions.iter().rev().zip(shape).fold(0, |profile, (action, count)| profile * count + action)
-    })
-}
-
-/// One tensor for each seat, from `payoff(seat, position)`, where positions count with the first player fastest.
-fn reorder(shape: &[usize], payoff: impl Fn(usize, usize) -> f64) -> Vec<Vec<f64>> {
-    let mut tensors = vec![vec![0.0; shape.iter().product()]; shape.len()];
-    for (position, profile) in first_player_fastest(shape).enumerate() {
-        tensors.iter_mut().enumerate().for_each(|(seat, tensor)| tensor[profile] = payoff(seat, position));
-    }
-    tensors
-}
-
-/// A number from a format in which commas separate nothing, so that one inside a number is a mistake.
-fn number_at(text: &str, token: &str) -> Result<f64> {
-    text::number(token).map_err(|error| text::at(text, token, error))
-}
-
-fn count_at(text: &str, token: &str, what: &str) -> Result<usize> {
-    token.parse().map_err(|_| text::at(text, token, error!(Invalid, "expected {what}, found {}", text::quoted(token))))
 }

@@ -5,7 +5,7 @@ use serde::de::{self, Deserializer, SeqAccess, Visitor};
 
 use crate::base::error::{Result, ensure, error};
 use crate::base::text;
-use crate::game::{Game, Parts};
+use crate::game::tensor::{Game, Parts};
 
 /// Nested lists of numbers, flattened as they are read. A number may be a string such as "1/3".
 pub(crate) struct Tensor {

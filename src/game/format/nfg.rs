@@ -1,9 +1,9 @@
 //! Gambit's .nfg.
 
-use super::{count_at, first_player_fastest, number_at, reorder};
+use super::listed::{count_at, first_player_fastest, number_at, reorder};
 use crate::base::error::{Error, Result, error};
 use crate::base::text::{self, exact, quoted};
-use crate::game::{Game, Parts, count_profiles};
+use crate::game::tensor::{Game, Parts, count_profiles};
 
 struct Reader<'a> {
     text: &'a str,

@@ -4,20 +4,12 @@ use npyz::{DType, NpyFile, NpyHeader, Order, TypeChar};
 
 use super::native::Tensor;
 use crate::base::error::{Result, ensure, error};
-use crate::game::{Game, MAX_PAYOFFS, count_profiles};
+use crate::game::tensor::{Game, MAX_PAYOFFS, count_profiles};
 
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 /// numpy's own headers are near 128 bytes and nest two deep; these bound the work of the header's parser.
 const MAX_HEADER_BYTES: usize = 4096;
 const MAX_HEADER_BRACKETS: usize = 6;
-
-pub(crate) fn axis(text: &str) -> Result<isize> {
-    match text {
-        "first" => Ok(0),
-        "last" => Ok(-1),
-        _ => text.parse().map_err(|_| error!(Invalid, "write first, last or an axis's number")),
-    }
-}
 
 fn check_header(bytes: &[u8]) -> Result<()> {
     ensure!(bytes.len() >= 12 && bytes.starts_with(MAGIC), Invalid, "this is not a .npy file");
@@ -77,7 +69,7 @@ pub(crate) fn tensor(mut bytes: &[u8]) -> Result<Tensor> {
     };
     if order == Order::Fortran {
         let stored = values.clone();
-        super::first_player_fastest(&shape).zip(stored).for_each(|(index, value)| values[index] = value);
+        super::listed::first_player_fastest(&shape).zip(stored).for_each(|(index, value)| values[index] = value);
     }
     Ok(Tensor { shape, values })
 }

@@ -1,0 +1,35 @@
+//! The settings of a match.
+
+use std::sync::Arc;
+
+use crate::forecast::Alias;
+use crate::game::Game;
+
+pub(crate) const DEFAULT_TOLERANCE: f64 = 0.02;
+pub(crate) const MAX_ROUNDS: u64 = 1_000_000_000_000;
+
+/// What a match is to be.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Config {
+    /// The game that is repeated.
+    pub game: Arc<Game>,
+    /// An agent for each seat, or one for all. `remote` marks a seat whose actions the caller submits.
+    pub seats: Vec<String>,
+    /// How many rounds to play.
+    pub rounds: u64,
+    /// The same seed gives the same match.
+    pub seed: u64,
+    /// The share of the payoff range that the verdict holds the gap to.
+    pub tolerance: f64,
+    /// What `calibrated` stands for.
+    pub(crate) alias: Alias,
+}
+
+impl Config {
+    /// A match with seed 0 and a tolerance of 0.02.
+    pub fn new(game: impl Into<Arc<Game>>, seats: impl IntoIterator<Item: Into<String>>, rounds: u64) -> Self {
+        let seats = seats.into_iter().map(Into::into).collect();
+        Self { game: game.into(), seats, rounds, seed: 0, tolerance: DEFAULT_TOLERANCE, alias: Alias::CURRENT }
+    }
+}

@@ -1,0 +1,87 @@
+//! Opening a data folder, and bringing its format up to date.
+
+use std::path::Path;
+
+use hashbrown::HashMap;
+use rusqlite::Connection;
+
+use super::database::Store;
+use crate::base::error::{Error, Result, ensure};
+
+const FILE_NAME: &str = "equicast.sqlite";
+/// "eqct", which marks the file as ours.
+const APPLICATION_ID: i64 = 0x6571_6374;
+/// Entry i takes a database from format version i to i + 1.
+const MIGRATIONS: &[&str] = &[include_str!("schema-1.sql"), include_str!("schema-2.sql")];
+/// A commit writes whole pages, and most commits are one short row.
+const PAGE_BYTES: u64 = 1024;
+
+impl Store {
+    /// Opens or creates the store in `folder`. With none, it is a temporary file that goes when the process does.
+    pub fn open(folder: Option<&Path>, max_bytes: Option<u64>) -> Result<Self> {
+        let open = || {
+            folder.map(std::fs::create_dir_all).transpose()?;
+            let mut db = Connection::open(folder.map(|folder| folder.join(FILE_NAME)).unwrap_or_default())?;
+            db.busy_timeout(std::time::Duration::ZERO)?;
+            db.set_prepared_statement_cache_capacity(32);
+            // The exclusive lock keeps a second server out, and spares every commit the calls that take locks.
+            db.execute_batch(&format!("PRAGMA page_size = {PAGE_BYTES}; PRAGMA locking_mode = EXCLUSIVE"))?;
+            migrate(&mut db, MIGRATIONS)?;
+            db.execute_batch(
+                "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA wal_autocheckpoint = 8000; PRAGMA \
+                 foreign_keys = ON",
+            )?;
+            max_bytes.map(|bytes| db.pragma_update(None, "max_page_count", (bytes / PAGE_BYTES) as i64)).transpose()?;
+            let mut store = Self { db, tails: HashMap::new(), journal_bytes: 0 };
+            store.read_journal()?;
+            Ok(store)
+        };
+        open().map_err(|error: Error| error.within(folder.unwrap_or(Path::new("the temporary store")).display()))
+    }
+}
+
+/// Applies the missing migrations, all or none.
+fn migrate(db: &mut Connection, migrations: &[&str]) -> Result<()> {
+    let change = db.transaction_with_behavior(rusqlite::TransactionBehavior::Exclusive)?;
+    let number = |query| change.query_row(query, [], |row| row.get::<_, i64>(0));
+    let (version, empty) =
+        (number("PRAGMA user_version")? as usize, number("SELECT count(*) FROM sqlite_schema")? == 0);
+    ensure!(
+        empty || number("PRAGMA application_id")? == APPLICATION_ID,
+        Invalid,
+        "{FILE_NAME} is not an equicast database"
+    );
+    ensure!(
+        version <= migrations.len(),
+        Invalid,
+        "the data has format version {version}, and this equicast reads up to {}; upgrade equicast",
+        migrations.len()
+    );
+    if version < migrations.len() {
+        migrations[version..].iter().try_for_each(|migration| change.execute_batch(migration))?;
+        change.execute_batch(&format!(
+            "PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {}",
+            migrations.len()
+        ))?;
+    }
+    Ok(change.commit()?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn migrations_run_once_in_order_and_all_or_none() {
+        let mut db = Connection::open_in_memory().unwrap();
+        let (first, second) = ("CREATE TABLE t (x); INSERT INTO t VALUES (1)", "UPDATE t SET x = x + 1");
+        let x = |db: &Connection| db.query_row("SELECT x FROM t", [], |row| row.get::<_, i64>(0)).unwrap();
+        migrate(&mut db, &[first]).unwrap();
+        assert!(migrate(&mut db, &[first, second, "nonsense"]).is_err());
+        assert_eq!(x(&db), 1);
+        migrate(&mut db, &[first, second]).unwrap();
+        migrate(&mut db, &[first, second]).unwrap();
+        assert_eq!(x(&db), 2);
+        assert!(migrate(&mut db, &[first]).unwrap_err().to_string().contains("format version 2"));
+    }
+}
