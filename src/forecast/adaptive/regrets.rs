@@ -3,10 +3,13 @@
 use crate::base::numeric;
 use crate::forecast::regions::Regions;
 
-/// The potential's lambda. More closes the gap sooner, and costs more solving.
-pub(super) const WEIGHT: f64 = 0.4;
 /// Taken off every regret each round, so that a best response never gains from the rounding of the losses.
 const FORGIVEN: f64 = 2.0 * Regions::LOSS_ERROR;
+
+/// The potential's lambda. More closes the gap sooner and costs more solving, which is cheap with few outcomes.
+pub(super) fn weight(outcomes: usize) -> f64 {
+    if outcomes <= 4 { 1.2 } else { 0.4 }
+}
 
 /// Outside a game it has no actions, and adds nothing to the potential.
 pub(super) struct Regrets {
@@ -39,12 +42,12 @@ impl Regrets {
     /// The part of the term that comes from playing `region`.
     pub fn potential(&self, region: usize) -> f64 {
         let gains = self.gains.get(region).into_iter().flatten();
-        WEIGHT * gains.map(|gain| gain.max(0.0) * gain.max(0.0)).sum::<f64>()
+        weight(self.outcomes) * gains.map(|gain| gain.max(0.0) * gain.max(0.0)).sum::<f64>()
     }
 
     /// The most that a round can add to the term, beyond what its slope foretells.
     pub fn curvature(&self) -> f64 {
-        WEIGHT * self.actions as f64
+        weight(self.outcomes) * self.actions as f64
     }
 
     /// `size` is the number of outcomes, which the caller may know as a constant.
@@ -64,7 +67,7 @@ impl Regrets {
             *gain += suffered - losses[outcome];
             // With few outcomes the sum costs less than a branch that cannot be foretold.
             if size <= 4 || *gain > 0.0 {
-                let pull = if *gain > 0.0 { WEIGHT * *gain } else { 0.0 };
+                let pull = if *gain > 0.0 { weight(size) * *gain } else { 0.0 };
                 numeric::add_scaled(slope, -pull, losses);
                 total += pull;
             }

@@ -62,12 +62,12 @@ impl Afresh {
             self.gains.get(&(played, other)).unwrap_or(&0.0).max(0.0) * Self::step_gain(losses, played, other, outcome)
         };
         let error = self.sums.get(&bits(point)).map_or(0.0, |sum| dot(sum, point) - sum[outcome]);
-        error + regrets::WEIGHT * (0..losses.len()).map(regret).sum::<f64>()
+        error + regrets::weight(point.len()) * (0..losses.len()).map(regret).sum::<f64>()
     }
 
-    fn potential(&self) -> f64 {
+    fn potential(&self, outcomes: usize) -> f64 {
         let regret: f64 = self.gains.values().map(|gain| gain.max(0.0).powi(2)).sum();
-        self.sums.values().map(|sum| dot(sum, sum)).sum::<f64>() + regrets::WEIGHT * regret
+        self.sums.values().map(|sum| dot(sum, sum)).sum::<f64>() + regrets::weight(outcomes) * regret
     }
 }
 
@@ -102,7 +102,7 @@ proptest! {
                 }
             } else {
                 let allowance = if hint.is_empty() { follower::trial_allowance } else { follower::allowance };
-                prop_assert!(followed.potential() <= allowance(round, followed.rounds) + 1e-6, "round {round}");
+                prop_assert!(followed.potential(outcomes) <= allowance(round, followed.rounds) + 1e-6, "round {round}");
             }
             prop_assert!(actions > 0 || forecast.iter().all(|&chance| 0.0 < chance && chance < 1.0));
             let outcome = nature(&forecaster);
