@@ -5,4 +5,5 @@ pub(crate) mod numeric;
 pub(crate) mod random;
 pub(crate) mod sheet;
 pub(crate) mod spec;
+pub(crate) mod stop;
 pub(crate) mod text;

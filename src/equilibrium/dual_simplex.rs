@@ -9,6 +9,7 @@
 use super::program::{Program, Row};
 use crate::base::numeric::{add_scaled, dot};
 use crate::base::random::Random;
+use crate::base::stop;
 
 const INFEASIBILITY: f64 = 1e-10;
 const DUAL_SLACK: f64 = 1e-11;
@@ -40,6 +41,7 @@ struct Simplex<'a> {
 pub(super) fn solve(program: &Program) -> Option<Vec<f64>> {
     let mut simplex = Simplex::new(program);
     for _ in 0..10 * simplex.values.len() {
+        stop::check().ok()?;
         match simplex.leaving() {
             Some((variable, target)) => simplex.pivot(variable, target)?,
             None => return simplex.proven(program),

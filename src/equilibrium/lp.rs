@@ -1,13 +1,14 @@
 //! Linear programs. Each solver's answer is checked here, and the next solver is tried if it fails.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 use microlp::{ComparisonOp, OptimizationDirection, Problem, SolveOptions};
 
 use super::program::{Program, Row};
 use crate::base::error::{Result, ensure, error};
+use crate::base::stop;
 
 const FEASIBILITY: f64 = 1e-10;
 /// An answer that breaks a constraint by more than this is a failure, whatever its solver says.
@@ -15,6 +16,8 @@ const ACCEPTED_RESIDUAL: f64 = 1e-8;
 /// Past this many coefficients our own method beats the library's.
 const LARGE: usize = 4000;
 const TIME_LIMIT: Duration = Duration::from_secs(60);
+/// How long the library runs before it is asked whether anyone still waits.
+const STRETCH: Duration = Duration::from_millis(100);
 
 impl Program<'_> {
     pub fn solve(&self) -> Result<Vec<f64>> {
@@ -22,8 +25,10 @@ impl Program<'_> {
         if large && let Some(Ok(point)) = super::dual_simplex::solve(self).map(|point| self.checked(point)) {
             return Ok(point);
         }
+        stop::check()?;
         tracing::debug!(large, "solving with the library");
         self.simplex().and_then(|point| self.checked(point)).or_else(|first| {
+            stop::check()?;
             let second = self.interior_point().and_then(|point| self.checked(point));
             second.map_err(|second| error!(Solver, "both LP solvers failed ({first}; {second})"))
         })
@@ -55,9 +60,13 @@ impl Program<'_> {
             );
         }
         let mut options = SolveOptions::default();
-        options.time_limit = Some(TIME_LIMIT);
+        options.time_limit = Some(STRETCH);
         options.tolerances.feasibility = FEASIBILITY;
-        let outcome = problem.solve_with(options).map_err(|cause| error!(Solver, "simplex: {cause}"))?;
+        let (started, failed) = (Instant::now(), |cause| error!(Solver, "simplex: {cause}"));
+        let mut outcome = problem.solve_with(options).map_err(failed)?;
+        while !outcome.is_optimal() && started.elapsed() < TIME_LIMIT && !stop::is_abandoned() {
+            outcome = outcome.resume().map_err(failed)?;
+        }
         let solution = outcome
             .solution()
             .filter(|_| outcome.is_optimal())
@@ -95,6 +104,7 @@ impl Program<'_> {
         let solver =
             DefaultSolver::new(&CscMatrix::zeros((size, size)), &self.costs, &matrix, &bounds, &cones, settings);
         let mut solver = solver.map_err(|cause| error!(Solver, "interior point: {cause}"))?;
+        solver.set_termination_callback(|_: &DefaultInfo<f64>| stop::is_abandoned());
         solver.solve();
         ensure!(solver.solution.status == SolverStatus::Solved, Solver, "interior point: {}", solver.solution.status);
         Ok(solver.solution.x)
