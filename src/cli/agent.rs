@@ -29,8 +29,8 @@ pub(super) struct Run {
     /// The seat to take [default: the first that is open]
     #[arg(long)]
     seat: Option<usize>,
-    /// Play all the matches of the entrant --name in this tournament
-    #[arg(long, value_name = "ID", requires = "name", conflicts_with_all = ["match_id", "seat"])]
+    /// Play all the matches of an entrant in this tournament: --name, or the one whose key is the --token
+    #[arg(long, value_name = "ID", conflicts_with_all = ["match_id", "seat"])]
     tournament: Option<String>,
     /// The name to play under [default: the agent's]
     #[arg(long)]
@@ -117,7 +117,7 @@ impl Run {
         let (mut session, name) =
             (client.session(), self.name.as_deref().unwrap_or(crate::base::spec::name_of(&self.agent)));
         match &self.tournament {
-            Some(id) => session.register(id, name, self.secret.clone())?,
+            Some(id) => session.register(id, self.name.as_deref().unwrap_or_default(), self.secret.clone())?,
             None => {
                 self.check_fit(&client).await?;
                 session.join_as(self.match_id.as_deref().unwrap_or_default(), self.seat, name, self.secret.clone())?;

@@ -75,6 +75,13 @@ enum MatchCommand {
         #[arg(long, value_enum)]
         format: Option<LogFormat>,
     },
+    /// Give each remote seat a key and a dashboard link; a seat's old key or secret stops working
+    Invite {
+        id: String,
+        /// Only this seat; may be repeated
+        #[arg(long)]
+        seat: Vec<usize>,
+    },
     /// End a match and keep its rounds
     Cancel { id: String },
     /// Remove a match that has ended
@@ -109,6 +116,11 @@ impl Matches {
                         format!("Wrote {} rounds to {}\n", count(rounds), path.display())
                     })
                 })
+            }
+            MatchCommand::Invite { id, seat } => {
+                let invitations = client.invite_to_match(&id, &seat).await?;
+                self.server.warn_if_unguarded();
+                console.show(&invitations, || report::tournament::invitations(&invitations))
             }
             MatchCommand::Cancel { id } => {
                 let info = client.cancel_match(&id).await?;

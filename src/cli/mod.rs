@@ -1,6 +1,7 @@
 //! The command line. It is no part of the library's interface.
 
 mod agent;
+mod backup;
 mod command_line;
 mod console;
 mod demo;
@@ -70,6 +71,8 @@ enum Command {
     Serve(crate::server::ServerOptions),
     /// Manage a server's matches
     Match(matches::Matches),
+    /// Copy a running server's data
+    Backup(backup::Backup),
     /// Measure the claims of the paper
     Reproduce(reproduce::Reproduce),
     /// Print a completion script for a shell
@@ -89,6 +92,7 @@ impl Command {
             Self::Tournament(command) => command.run(console),
             Self::Serve(options) => console::block_on(serve::run(options)),
             Self::Match(command) => console::block_on(command.run(console)),
+            Self::Backup(command) => console::block_on(command.run(console)),
             Self::Reproduce(command) => command.run(console),
             Self::Completions { shell } => {
                 let mut script = Vec::new();

@@ -23,6 +23,13 @@ impl ServerAddress {
     pub async fn connect(&self) -> Result<Client> {
         Client::connect_with(&self.server, &self.options).await
     }
+
+    /// For after a call that only an owner may make.
+    pub fn warn_if_unguarded(&self) {
+        if self.options.token.is_none() {
+            tracing::warn!("this server has no token, so anyone who can reach it may still cancel matches and invite");
+        }
+    }
 }
 
 /// Hands each batch of a watch to `take`, once, even if the server restarts on the way.
@@ -35,8 +42,8 @@ pub(super) async fn follow(
     loop {
         let attempt = async {
             let mut watch = client.watch_with(request.clone()).await?;
+            patience.reset();
             while let Some(batch) = watch.next().await? {
-                patience.reset();
                 let last =
                     batch.rounds.last().map(|round| round.round).max(batch.checkpoints.last().map(|point| point.round));
                 request.from_round = last.map_or(request.from_round, |last| last + 1);

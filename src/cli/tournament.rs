@@ -38,6 +38,21 @@ pub(super) enum TournamentCommand {
     Watch(OnServer),
     /// End a server's tournament and keep its results so far
     Cancel(OnServer),
+    /// Remove a server's tournament that has ended, with its matches
+    Delete {
+        id: String,
+        #[command(flatten)]
+        server: ServerAddress,
+    },
+    /// Give each remote entrant a key and a dashboard link; an entrant's old key or secret stops working
+    Invite {
+        id: String,
+        /// Only this entrant; may be repeated
+        #[arg(long, value_name = "ENTRANT")]
+        name: Vec<String>,
+        #[command(flatten)]
+        server: ServerAddress,
+    },
     /// Play some of a tournament's matches and print a line of JSON for each (for cluster workers)
     Shard {
         /// The TOML file, or - for the JSON {"toml": text, "files": {name: hexadecimal content}} on standard input
@@ -113,6 +128,16 @@ impl TournamentCommand {
             Self::Show(on) => on.show(console, async |_, _| Ok(())),
             Self::Watch(on) => on.show(console, async |client, id| wait(client, id).await.map(drop)),
             Self::Cancel(on) => on.show(console, async |client, id| client.cancel_tournament(id).await.map(drop)),
+            Self::Delete { id, server } => {
+                console::block_on(async { server.connect().await?.delete_tournament(&id).await })?;
+                console.show(&json!({ "deleted": id }), || format!("Deleted tournament {id}.\n"))
+            }
+            Self::Invite { id, name, server } => {
+                let invitations =
+                    console::block_on(async { server.connect().await?.invite_to_tournament(&id, &name).await })?;
+                server.warn_if_unguarded();
+                console.show(&invitations, || report::tournament::invitations(&invitations))
+            }
             Self::Shard { file, from, to } => shard(&file, from, to),
             Self::Merge { file, output } => output.show(console, merge(&file)?, false),
         }
@@ -224,7 +249,7 @@ impl Run {
             bar.reset_eta();
         }
         let pending = (0..plan.matches()).filter(|&number| !played[number as usize]);
-        play_all(plan, pending, self.jobs.map_or(0, usize::from), console::interrupted, |results| {
+        play_all(plan, pending, self.jobs.map_or(0, usize::from), &console::interrupted, |results| {
             bar.inc(results.len() as u64);
             store.add_results(stored.key, results)
         })?;
@@ -278,13 +303,9 @@ fn shard(file: &Path, from: u64, to: u64) -> Result<()> {
         Bundle::read(file)?.1
     };
     check_hosted(&plan)?;
-    play_all(
-        &plan,
-        from..to.min(plan.matches()),
-        1,
-        || false,
-        |results| results.iter().try_for_each(|(_, line)| console::print(&format!("{line}\n"))),
-    )
+    play_all(&plan, from..to.min(plan.matches()), 1, &|| false, |results| {
+        results.iter().try_for_each(|(_, line)| console::print(&format!("{line}\n")))
+    })
 }
 
 fn merge(file: &Path) -> Result<Results> {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::summary::frequencies;
 use super::summary::{Checkpoint, Summary};
 use crate::base::error::Result;
+use crate::base::stop;
 use crate::equilibrium::POLYGON_PROFILES;
 use crate::equilibrium::polytope::{self, Polytope};
 use crate::game::Game;
@@ -19,6 +20,11 @@ const WELFARE: usize = 25_000;
 /// Whether the distance could take some seconds.
 pub(crate) fn is_slow(game: &Game) -> bool {
     (WELFARE..=polytope::MAX_SIZE).contains(&polytope::size(game))
+}
+
+/// Whether all of a result's linear programs take some milliseconds at most.
+pub(crate) fn is_quick(game: &Game) -> bool {
+    polytope::size(game) <= EVERY_DECADE
 }
 
 /// Analyses one match, and remembers what will not change as it goes on.
@@ -42,6 +48,11 @@ impl Analyst {
             };
             checkpoint.ce_distance = *self.distances.entry(round).or_insert_with(solve);
         }
+    }
+
+    /// Forgets what it has learned if its work was stopped, which makes programs fail.
+    pub fn check_unstopped(&mut self) -> Result<()> {
+        stop::check().inspect_err(|_| *self = Self::default())
     }
 
     pub fn complete(&mut self, game: &Game, summary: &mut Summary) {

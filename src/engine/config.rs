@@ -32,4 +32,11 @@ impl Config {
         let seats = seats.into_iter().map(Into::into).collect();
         Self { game: game.into(), seats, rounds, seed: 0, tolerance: DEFAULT_TOLERANCE, alias: Alias::CURRENT }
     }
+
+    /// The memory of the match beyond its game and its players' tables: its checkpoints and each seat's vectors.
+    pub(crate) fn base_bytes(&self) -> usize {
+        let vectors: usize = self.game.shape().iter().map(|actions| 128 * self.game.profiles() / actions).sum();
+        // A seat's text is kept by the match, its forecaster and its record.
+        (48 << 10) + vectors + 3 * self.seats.iter().map(String::len).sum::<usize>()
+    }
 }

@@ -137,7 +137,12 @@ impl Match {
         Ok(())
     }
 
-    pub(crate) fn check_remote(&self, seat: usize) -> Result<()> {
+    /// Whether the agents have chosen for the round in play.
+    pub(crate) fn is_prepared(&self) -> bool {
+        self.chosen
+    }
+
+    fn check_remote(&self, seat: usize) -> Result<()> {
         let player = self
             .players
             .get(seat)

@@ -155,6 +155,12 @@ impl Game {
         self.payoffs[0].len()
     }
 
+    /// The memory of its payoffs, of its seats' views of them, and of its names.
+    pub(crate) fn bytes(&self) -> usize {
+        let names = [&self.title].into_iter().chain(&self.players).chain(self.actions.iter().flatten());
+        16 * self.seats() * self.profiles() + names.map(|name| size_of::<String>() + name.len()).sum::<usize>()
+    }
+
     pub(crate) fn seats(&self) -> usize {
         self.shape.len()
     }

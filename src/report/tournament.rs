@@ -4,13 +4,14 @@ use std::path::Path;
 
 use super::table::{count, figure, line, table};
 use crate::base::error::Result;
-use crate::base::text::{exact, inert};
-use crate::store::TournamentInfo;
-use crate::tournament::{Results, Study};
+use crate::base::text::{exact, inert, printable};
+use crate::store::{Invitation, TournamentInfo};
+use crate::tournament::{Cancellation, Results, Study};
 
 const MOST_ENTRANTS_CROSSED: usize = 12;
 const MOST_STUDIES_SHOWN: usize = 24;
 const MOST_FAILURES_SHOWN: usize = 5;
+const MOST_CANCELLATIONS_SHOWN: usize = 20;
 
 fn lineup(names: &[String]) -> String {
     match names {
@@ -31,7 +32,7 @@ fn standings(results: &Results) -> String {
         [
             &[(place + 1).to_string(), standing.agent.clone(), payoff, interval],
             &figures[..],
-            &[standing.substitutions, standing.forfeits].map(unless_zero),
+            &[standing.substitutions, standing.forfeits, standing.cancelled].map(unless_zero),
         ]
         .concat()
     });
@@ -46,6 +47,7 @@ fn standings(results: &Results) -> String {
             "decision bias",
             "substituted",
             "forfeits",
+            "cancelled",
         ],
         rows,
     )
@@ -105,12 +107,26 @@ fn studies(results: &Results) -> String {
     )
 }
 
+fn cancellations(results: &Results) -> String {
+    if results.cancelled == 0 {
+        return String::new();
+    }
+    let row = |match_: &Cancellation| {
+        [match_.game.clone(), lineup(&match_.lineup), match_.repetition.to_string(), count(match_.rounds)]
+    };
+    let shown = results.cancellations.iter().take(MOST_CANCELLATIONS_SHOWN);
+    let more = results.cancellations.len() > MOST_CANCELLATIONS_SHOWN;
+    format!(
+        "\nCancelled, and counted by the rounds played: {} of the matches\n{}{}",
+        count(results.cancelled),
+        table(&["game", "line-up", "repetition", "rounds played"], shown.map(row)),
+        if more { "  More are listed in --json and --out.\n" } else { "" },
+    )
+}
+
 pub(crate) fn results(results: &Results) -> String {
     let failure = |failure: &crate::tournament::Failure| {
-        format!(
-            "  {}\n",
-            crate::base::text::printable(&format!("{}, {}: {}", failure.game, lineup(&failure.lineup), failure.error))
-        )
+        format!("  {}\n", printable(&format!("{}, {}: {}", failure.game, lineup(&failure.lineup), failure.error)))
     };
     let failures: String = results
         .failures
@@ -120,7 +136,7 @@ pub(crate) fn results(results: &Results) -> String {
         .map(failure)
         .collect();
     format!(
-        "{}: {} of {} matches, {} rounds each{}\n\n{}{}{}{}",
+        "{}: {} of {} matches, {} rounds each{}\n\n{}{}{}{}{}",
         if results.name.is_empty() { "Tournament".into() } else { line(&results.name) },
         count(results.played),
         count(results.matches),
@@ -129,6 +145,7 @@ pub(crate) fn results(results: &Results) -> String {
         standings(results),
         head_to_head(results),
         studies(results),
+        cancellations(results),
         if results.failed == 0 {
             String::new()
         } else {
@@ -143,6 +160,13 @@ pub(crate) fn list(tournaments: &[TournamentInfo]) -> String {
         [info.id.clone(), info.state.to_string(), count(info.played), count(info.matches), info.name.clone(), awaited]
     };
     table(&["id", "state", "played", "of", "name", "not connected"], tournaments.iter().map(row))
+}
+
+/// Keys and links are never cut short, as a table's cells may be.
+pub(crate) fn invitations(invitations: &[Invitation]) -> String {
+    let lines =
+        |one: &Invitation| format!("{}\n  key   {}\n  link  {}\n", line(&one.entrant), one.key, printable(&one.link));
+    invitations.iter().map(lines).collect()
 }
 
 fn write_csv(path: &Path, header: &str, rows: impl Iterator<Item = (Vec<String>, Vec<Option<f64>>)>) -> Result<()> {
@@ -180,16 +204,24 @@ pub(crate) fn write_files(folder: &Path, results: &Results) -> Result<()> {
             row.calibration_l1,
             row.decision_bias,
         ];
-        (vec![row.agent.clone()], [&figures[..], &[row.seats, row.substitutions, row.forfeits].map(whole)].concat())
+        (
+            vec![row.agent.clone()],
+            [&figures[..], &[row.seats, row.substitutions, row.forfeits, row.cancelled].map(whole)].concat(),
+        )
     });
     let header = "agent mean_payoff ci_low ci_high raw_payoff swap_regret calibration_l1 decision_bias seats \
-                  substitutions forfeits";
+                  substitutions forfeits cancelled";
     write_csv(&folder.join("standings.csv"), header, standings)?;
     let pairings = results
         .head_to_head
         .iter()
         .map(|row| (vec![row.agent.clone(), row.opponent.clone()], vec![Some(row.mean_payoff), whole(row.seats)]));
     write_csv(&folder.join("head_to_head.csv"), "agent opponent mean_payoff seats", pairings)?;
+    let cancellations = results
+        .cancellations
+        .iter()
+        .map(|row| (vec![row.game.clone(), row.lineup.join(" v ")], vec![whole(row.repetition), whole(row.rounds)]));
+    write_csv(&folder.join("cancellations.csv"), "game lineup repetition rounds", cancellations)?;
     let names = |study: &Study| vec![study.game.clone(), study.lineup.join(" v ")];
     let studies = results.studies.iter().map(|row| {
         (names(row), vec![whole(row.runs), Some(row.share_within), row.median_rounds_to_tolerance, row.median_rate])

@@ -10,17 +10,26 @@ use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint};
 use tonic::{Request, Status};
 
 use super::convert::root_cause;
+use super::pb::ListGamesRequest;
 use super::pb::equicast_service_client::EquicastServiceClient;
 use crate::base::error::{Result, error};
 use crate::base::text;
 
 const MAX_MESSAGE_BYTES: usize = 1 << 30;
+/// h2 closes a connection once its small unread frames come to half of this, which a slow watcher's would.
+const CONNECTION_WINDOW: u32 = 256 << 20;
+/// A link that has gone silent is noticed within the sum of these.
+const PING_EVERY: Duration = Duration::from_secs(5);
+const PING_DEADLINE: Duration = Duration::from_secs(10);
+const CERTIFICATE_ADVICE: &str = "; a server's certificate must name its host (DNS:HOST, or IP:ADDRESS) and must not \
+    be a CA's. To make one: openssl req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem -days 365 \
+    -subj /CN=HOST -addext subjectAltName=DNS:HOST -addext basicConstraints=critical,CA:FALSE";
 
 /// How to reach a server that has a token or TLS.
 #[derive(Clone, Default, clap::Args)]
 #[non_exhaustive]
 pub struct ConnectOptions {
-    /// The server's token
+    /// The server's token, its read-only token, or a key
     #[arg(long, global = true, env = "EQUICAST_TOKEN", hide_env_values = true, help_heading = "Server")]
     pub token: Option<String>,
     /// Use TLS, trusting the certificate in this PEM file
@@ -45,19 +54,31 @@ pub(super) async fn open(address: &str, options: &ConnectOptions) -> Result<Stub
     if address.starts_with("https://") && options.tls_ca.is_none() {
         return Err(error!(Invalid, "TLS needs --tls-ca, the certificate to trust"));
     }
-    let failed =
-        |cause: tonic::transport::Error| error!(Unavailable, "cannot connect to {address}: {}", root_cause(&cause));
+    let failed = |cause: tonic::transport::Error| {
+        let cause = root_cause(&cause).to_string();
+        let unfit = cause.contains("CaUsedAsEndEntity") || cause.contains("not valid for");
+        error!(Unavailable, "cannot connect to {address}: {cause}{}", if unfit { CERTIFICATE_ADVICE } else { "" })
+    };
     let mut endpoint =
         Endpoint::from_shared(format!("{}://{bare}", if options.tls_ca.is_some() { "https" } else { "http" }))
             .map_err(|_| error!(Invalid, "{} is not an address; write HOST:PORT", text::quoted(address)))?
             .connect_timeout(Duration::from_secs(10))
-            .http2_keep_alive_interval(Duration::from_secs(20));
+            .initial_connection_window_size(CONNECTION_WINDOW)
+            .http2_keep_alive_interval(PING_EVERY)
+            .keep_alive_timeout(PING_DEADLINE);
     if let Some(path) = &options.tls_ca {
         let trusted = Certificate::from_pem(text::read_file(path)?);
         endpoint = endpoint.tls_config(ClientTlsConfig::new().ca_certificate(trusted)).map_err(failed)?;
     }
     let token = options.token.as_ref().map(|token| format!("Bearer {token}").parse()).transpose();
     let token = Token(token.map_err(|_| error!(Invalid, "a token is printable ASCII"))?);
-    let stub = EquicastServiceClient::with_interceptor(endpoint.connect().await.map_err(failed)?, token);
+    let mut stub = EquicastServiceClient::with_interceptor(endpoint.connect().await.map_err(failed)?, token);
+    // Later calls wait out a lost server, so one that never could answer is found out now.
+    if let Err(status) = stub.list_games(ListGamesRequest::default()).await
+        && let Some(cause) = std::error::Error::source(&status)
+    {
+        let advice = if options.tls_ca.is_none() { "; if it uses TLS, give --tls-ca" } else { "" };
+        return Err(error!(Unavailable, "cannot connect to {address}: {}{advice}", root_cause(cause)));
+    }
     Ok(stub.max_decoding_message_size(MAX_MESSAGE_BYTES))
 }

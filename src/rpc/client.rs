@@ -3,17 +3,18 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use tonic::Streaming;
+use tonic::{Response, Status, Streaming};
 
 use super::channel::{self, ConnectOptions, Stub};
-use super::convert::mirror;
+use super::convert::{mirror, narrow};
+use super::patience::Patience;
 use super::pb;
 use super::session::Session;
 use crate::base::error::{Result, error};
 use crate::engine::{Checkpoint, Deadlines, Round, Summary};
 use crate::forecast::Alias;
 use crate::game::Game;
-use crate::store::{MatchInfo, Record, TournamentInfo};
+use crate::store::{Invitation, MatchInfo, Record, TournamentInfo};
 use crate::tournament::{Bundle, Results};
 
 /// A match to create on a server.
@@ -52,7 +53,8 @@ impl NewMatch {
     }
 }
 
-/// A connection to a server. Clones share it.
+/// A connection to a server. Clones share it. If the server goes away, calls that create nothing wait up to a minute
+/// for it.
 #[derive(Clone)]
 pub struct Client(Stub);
 
@@ -91,13 +93,27 @@ impl Client {
         channel::open(address, options).await.map(Self)
     }
 
-    /// A seat stream that holds no seat yet.
+    /// A seat stream that holds no seat yet, for [`Session::join_as`].
     pub fn session(&self) -> Session {
         Session::new(self.stub())
     }
 
     fn stub(&self) -> Stub {
         self.0.clone()
+    }
+
+    /// Makes a call that is harmless to repeat, through an outage of the server.
+    async fn patiently<T, F: Future<Output = Result<Response<T>, Status>>>(
+        &self,
+        call: impl Fn(Stub) -> F,
+    ) -> Result<T> {
+        let mut patience = Patience::default();
+        loop {
+            match call(self.stub()).await {
+                Ok(response) => return Ok(response.into_inner()),
+                Err(status) => patience.bear(status.into()).await?,
+            }
+        }
     }
 
     /// Starts a match. The server's advice on it is logged.
@@ -117,7 +133,8 @@ impl Client {
     }
 
     async fn get(&self, id: &str, brief: bool, with_game: bool) -> Result<pb::GetMatchResponse> {
-        Ok(self.stub().get_match(pb::GetMatchRequest { match_id: id.into(), brief, with_game }).await?.into_inner())
+        let request = &pb::GetMatchRequest { match_id: id.into(), brief, with_game };
+        self.patiently(|mut stub| async move { stub.get_match(request.clone()).await }).await
     }
 
     /// Where a match stands.
@@ -140,11 +157,8 @@ impl Client {
         let (mut matches, mut page_token) = (Vec::new(), String::new());
         while matches.len() < limit {
             let page_size = (limit - matches.len()).min(1000) as u32;
-            let page = self
-                .stub()
-                .list_matches(pb::ListMatchesRequest { page_size, page_token, open_seats })
-                .await?
-                .into_inner();
+            let request = &pb::ListMatchesRequest { page_size, page_token, open_seats };
+            let page = self.patiently(|mut stub| async move { stub.list_matches(request.clone()).await }).await?;
             matches.extend(mirror::<Vec<MatchInfo>>(page.matches)?);
             page_token = page.next_page_token;
             if page_token.is_empty() {
@@ -156,7 +170,8 @@ impl Client {
 
     /// Ends a match and keeps its rounds.
     pub async fn cancel_match(&self, id: &str) -> Result<MatchInfo> {
-        mirror(self.stub().cancel_match(pb::CancelMatchRequest { match_id: id.into() }).await?.into_inner().r#match)
+        let request = &pb::CancelMatchRequest { match_id: id.into() };
+        mirror(self.patiently(|mut stub| async move { stub.cancel_match(request.clone()).await }).await?.r#match)
     }
 
     /// Removes a match that has ended.
@@ -203,8 +218,8 @@ impl Client {
 
     /// A tournament and its standings so far.
     pub async fn tournament(&self, id: &str) -> Result<(TournamentInfo, Results)> {
-        let found =
-            self.stub().get_tournament(pb::GetTournamentRequest { tournament_id: id.into() }).await?.into_inner();
+        let request = &pb::GetTournamentRequest { tournament_id: id.into() };
+        let found = self.patiently(|mut stub| async move { stub.get_tournament(request.clone()).await }).await?;
         mirror((found.tournament, found.results))
     }
 
@@ -223,18 +238,38 @@ impl Client {
 
     /// The newest 1,000 tournaments.
     pub async fn list_tournaments(&self) -> Result<Vec<TournamentInfo>> {
-        let request = pb::ListTournamentsRequest { page_size: 1000, page_token: String::new() };
-        mirror(self.stub().list_tournaments(request).await?.into_inner().tournaments)
+        let request = &pb::ListTournamentsRequest { page_size: 1000, page_token: String::new() };
+        mirror(
+            self.patiently(|mut stub| async move { stub.list_tournaments(request.clone()).await }).await?.tournaments,
+        )
     }
 
     /// Ends a tournament and keeps the results so far.
     pub async fn cancel_tournament(&self, id: &str) -> Result<TournamentInfo> {
+        let request = &pb::CancelTournamentRequest { tournament_id: id.into() };
         mirror(
-            self.stub()
-                .cancel_tournament(pb::CancelTournamentRequest { tournament_id: id.into() })
-                .await?
-                .into_inner()
-                .tournament,
+            self.patiently(|mut stub| async move { stub.cancel_tournament(request.clone()).await }).await?.tournament,
         )
+    }
+
+    /// Removes a tournament that has ended, with its matches.
+    pub async fn delete_tournament(&self, id: &str) -> Result<()> {
+        Ok(self.stub().delete_tournament(pb::DeleteTournamentRequest { tournament_id: id.into() }).await.map(drop)?)
+    }
+
+    /// New keys for these remote seats; with none, for all. A seat's old key or secret stops working.
+    pub async fn invite_to_match(&self, id: &str, seats: &[usize]) -> Result<Vec<Invitation>> {
+        let request = pb::InviteToMatchRequest { match_id: id.into(), seats: narrow(seats) };
+        mirror(self.stub().invite_to_match(request).await?.into_inner().invitations)
+    }
+
+    /// New keys for these remote entrants; with none, for all. An entrant's old key or secret stops working.
+    pub async fn invite_to_tournament(&self, id: &str, names: &[String]) -> Result<Vec<Invitation>> {
+        let request = pb::InviteToTournamentRequest { tournament_id: id.into(), names: names.to_vec() };
+        mirror(self.stub().invite_to_tournament(request).await?.into_inner().invitations)
+    }
+
+    pub(crate) async fn back_up(&self) -> Result<pb::BackupResponse> {
+        Ok(self.stub().backup(pb::BackupRequest {}).await?.into_inner())
     }
 }

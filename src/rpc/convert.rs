@@ -39,14 +39,17 @@ impl From<Error> for Status {
 
 impl From<Status> for Error {
     fn from(status: Status) -> Self {
-        match std::error::Error::source(&status) {
-            Some(cause) => error!(Unavailable, "the connection to the server failed: {}", root_cause(cause)),
-            None => Self::new(kind(status.code()), status.message()),
+        let Some(cause) = std::error::Error::source(&status).map(root_cause) else {
+            return Self::new(kind(status.code()), status.message());
+        };
+        match cause.downcast_ref::<Status>() {
+            Some(refusal) => Self::new(kind(refusal.code()), refusal.message()),
+            None => error!(Unavailable, "the connection to the server failed: {cause}"),
         }
     }
 }
 
-pub(crate) fn root_cause<'a>(error: &'a (dyn std::error::Error + 'static)) -> &'a dyn std::error::Error {
+pub(crate) fn root_cause<'a>(error: &'a (dyn std::error::Error + 'static)) -> &'a (dyn std::error::Error + 'static) {
     std::iter::successors(Some(error), |error| error.source()).last().unwrap_or(error)
 }
 
@@ -57,10 +60,10 @@ pub(crate) fn mirror<T: DeserializeOwned>(from: impl Serialize) -> Result<T> {
 }
 
 pub(crate) fn narrow(indices: &[usize]) -> Vec<u32> {
-    indices.iter().map(|&index| index as u32).collect()
+    indices.iter().map(|&index| u32::try_from(index).unwrap_or(u32::MAX)).collect()
 }
 
-pub(super) fn widen(indices: &[u32]) -> Vec<usize> {
+pub(crate) fn widen(indices: &[u32]) -> Vec<usize> {
     indices.iter().map(|&index| index as usize).collect()
 }
 
@@ -123,5 +126,12 @@ impl TryFrom<pb::Deadlines> for Deadlines {
     fn try_from(pb::Deadlines { move_seconds, join_seconds, policy }: pb::Deadlines) -> Result<Self> {
         let policy = policy.map(mirror).transpose().map_err(|error| error.within("policy"))?;
         Ok(Self { move_seconds, join_seconds, policy: policy.unwrap_or_default() })
+    }
+}
+
+impl From<pb::Move> for pb::Refusal {
+    fn from(played: pb::Move) -> Self {
+        let match_id = played.match_id.chars().take(100).collect();
+        Self { match_id, seat: played.seat, round: played.round, ..Self::default() }
     }
 }

@@ -12,4 +12,4 @@ pub use client::{Client, NewMatch, Watch, Watched};
 pub(crate) use patience::Patience;
 pub use session::{Session, Turn};
 
-pub use crate::store::{MatchInfo, Record, SeatInfo, State, TournamentInfo};
+pub use crate::store::{Invitation, MatchInfo, Record, SeatInfo, State, TournamentInfo};

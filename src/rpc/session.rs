@@ -81,7 +81,8 @@ impl Session {
         self.join_as(id, seat, "", None)
     }
 
-    pub(crate) fn join_as(&mut self, id: &str, seat: Option<usize>, name: &str, secret: Option<String>) -> Result<()> {
+    /// As [`join`](Self::join), under a name. With the same `secret`, of 16 bytes or more, a later run takes the seat back.
+    pub fn join_as(&mut self, id: &str, seat: Option<usize>, name: &str, secret: Option<String>) -> Result<()> {
         let seat = seat.map(|seat| u32::try_from(seat).unwrap_or(u32::MAX));
         self.ask(pb::Join {
             match_id: id.into(),

@@ -67,30 +67,50 @@ impl Chunk {
         self.count += next.count;
         self.data.extend_from_slice(&next.data);
     }
+}
 
-    pub fn rounds(&self, shape: &[usize]) -> impl Iterator<Item = Result<Round>> {
-        let (mut data, profiles) = (&self.data[..], shape.iter().product::<usize>());
-        (self.first..self.end()).map(move |number| {
-            let mut round = Round { round: number, ..Round::default() };
-            for (seat, actions) in shape.iter().enumerate() {
-                let word = take_number(&mut data)?;
-                let mut forecast =
-                    |flag: u64| {
-                        let bytes =
-                            (word & flag != 0).then(|| take_bytes(&mut data, 8 * profiles / actions)).transpose()?;
-                        Ok::<_, Error>(bytes.map(|bytes| {
-                            bytes.as_chunks().0.iter().map(|&chance| f64::from_le_bytes(chance)).collect()
-                        }))
-                    };
-                round.actions.push((word >> 3) as usize);
-                round.forecasts.push(forecast(FORECAST)?);
-                if let Some(own) = forecast(OWN_FORECAST)? {
-                    round.own_forecasts.resize(shape.len(), None);
-                    round.own_forecasts[seat] = Some(own);
-                }
-                round.substituted.extend((word & SUBSTITUTED != 0).then_some(seat));
-            }
-            Ok(round)
-        })
+/// Reads a run's rounds one at a time.
+pub(crate) struct Cursor {
+    chunk: Chunk,
+    offset: usize,
+    /// The round that is read next.
+    pub next: u64,
+}
+
+impl Cursor {
+    pub fn new(chunk: Chunk) -> Self {
+        Self { next: chunk.first, offset: 0, chunk }
     }
+
+    pub fn is_done(&self) -> bool {
+        self.next == self.chunk.end()
+    }
+
+    /// Overwrites `round`, whose room it reuses.
+    pub fn read(&mut self, shape: &[usize], round: &mut Round) -> Result<()> {
+        let (mut data, profiles) = (&self.chunk.data[self.offset..], shape.iter().product::<usize>());
+        round.round = self.next;
+        round.actions.clear();
+        round.forecasts.clear();
+        round.own_forecasts.clear();
+        round.substituted.clear();
+        for (seat, actions) in shape.iter().enumerate() {
+            let word = take_number(&mut data)?;
+            let mut forecast = |flag: u64| (word & flag != 0).then(|| take_chances(&mut data, profiles / actions));
+            round.actions.push((word >> 3) as usize);
+            round.forecasts.push(forecast(FORECAST).transpose()?);
+            if let Some(own) = forecast(OWN_FORECAST) {
+                round.own_forecasts.resize(shape.len(), None);
+                round.own_forecasts[seat] = Some(own?);
+            }
+            round.substituted.extend((word & SUBSTITUTED != 0).then_some(seat));
+        }
+        self.offset = self.chunk.data.len() - data.len();
+        self.next += 1;
+        Ok(())
+    }
+}
+
+fn take_chances(data: &mut &[u8], outcomes: usize) -> Result<Vec<f64>> {
+    Ok(take_bytes(data, 8 * outcomes)?.as_chunks().0.iter().map(|&chance| f64::from_le_bytes(chance)).collect())
 }

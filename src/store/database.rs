@@ -1,22 +1,51 @@
 //! The open database.
 
+use std::fs::File;
+use std::path::Path;
+use std::sync::Arc;
+
 use hashbrown::HashMap;
 use rusqlite::{Connection, ErrorCode, Params};
 
 use super::chunk::Chunk;
-use crate::base::error::{Error, Result, error};
+use crate::base::error::{Error, Result, ensure, error};
+
+pub(crate) const FILE_NAME: &str = "equicast.sqlite";
+/// A commit writes whole pages, and most commits are one short row.
+pub(super) const PAGE_BYTES: u64 = 1024;
+/// SQLite's own limit.
+const MOST_PAGES: u64 = 0xffff_fffe;
+const PAGES_FREED_AT_ONCE: u64 = 4096;
 
 pub(crate) struct Store {
     pub(super) db: Connection,
+    /// The database's file, for backups. Closing any handle of it would drop SQLite's lock, so this one outlives `db`.
+    pub(super) file: Option<Arc<File>>,
+    pub(super) max_pages: Option<u64>,
+    /// While this is set, commits stay in the log and the file does not change.
+    pub(super) frozen: bool,
     /// For each match, the rounds that are in the journal but not yet filed.
     pub(super) tails: HashMap<i64, Chunk>,
     pub(super) journal_bytes: usize,
 }
 
+fn full() -> Error {
+    error!(Limit, "the disk, or the database's share of it (--max-disk), is full")
+}
+
+/// Opens a file, or creates it for its owner alone: the database holds the seeds of open matches.
+pub(crate) fn open_private(path: &Path) -> Result<File> {
+    let mut options = File::options();
+    options.read(true).write(true).create(true).truncate(false);
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    Ok(options.open(path)?)
+}
+
 impl From<rusqlite::Error> for Error {
     fn from(cause: rusqlite::Error) -> Self {
         match cause.sqlite_error_code() {
-            Some(ErrorCode::DiskFull) => error!(Limit, "the disk, or the database's share of it, is full"),
+            Some(ErrorCode::DiskFull) => full(),
             Some(ErrorCode::DatabaseBusy) => error!(WrongState, "another equicast process is using this folder"),
             _ => error!(Io, "the database failed: {cause}"),
         }
@@ -31,6 +60,58 @@ pub(super) fn json<T: serde::de::DeserializeOwned>(row: &rusqlite::Row, column: 
 }
 
 impl Store {
+    fn number(&self, pragma: &str) -> Result<u64> {
+        Ok(self.db.pragma_query_value(None, pragma, |row| row.get::<_, i64>(0))? as u64)
+    }
+
+    pub(super) fn apply_limit(&self, pages: Option<u64>) -> Result<()> {
+        Ok(self.db.pragma_update(None, "max_page_count", pages.unwrap_or(MOST_PAGES).clamp(1, MOST_PAGES) as i64)?)
+    }
+
+    /// Refuses new work at the limit. SQLite alone would take whatever fits in the pages that it has.
+    pub(super) fn check_room(&self) -> Result<()> {
+        match self.max_pages {
+            Some(limit) if self.number("page_count")? - self.number("freelist_count")? >= limit => Err(full()),
+            _ => Ok(()),
+        }
+    }
+
+    /// Does `work` whatever the limit on size. It is for ending, deleting and admitting, which must never be refused.
+    pub fn past_limit<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.max_pages.is_none() {
+            return work(self);
+        }
+        self.apply_limit(None)?;
+        let result = work(self);
+        self.apply_limit(self.max_pages).and(result)
+    }
+
+    /// Gives some free pages back to the disk. `false` once there are no more.
+    pub fn shrink(&mut self) -> Result<bool> {
+        let before = self.number("freelist_count")?;
+        self.rows(&format!("PRAGMA incremental_vacuum({PAGES_FREED_AT_ONCE})"), [], |_| Ok(()))?;
+        let more = (1..before).contains(&self.number("freelist_count")?);
+        if !more && !self.frozen {
+            self.db.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)")?;
+        }
+        self.apply_limit(self.max_pages).map(|()| more)
+    }
+
+    /// Brings the file up to date and keeps it still until [`thaw`](Self::thaw), so that it can be copied during play.
+    pub fn freeze(&mut self) -> Result<Arc<File>> {
+        let file =
+            self.file.clone().ok_or_else(|| error!(WrongState, "this server keeps no data; start it with --data"))?;
+        ensure!(!self.frozen, WrongState, "a backup is already being made");
+        self.db.execute_batch("PRAGMA wal_checkpoint(TRUNCATE); PRAGMA wal_autocheckpoint = 0")?;
+        self.frozen = true;
+        Ok(file)
+    }
+
+    pub fn thaw(&mut self) -> Result<()> {
+        self.frozen = false;
+        Ok(self.db.execute_batch("PRAGMA wal_autocheckpoint = 8000")?)
+    }
+
     /// The rows of a query, each read by `read`.
     pub(super) fn rows<T>(
         &self,

@@ -10,7 +10,7 @@ use super::chunk::Chunk;
 use super::chunk::{put_number, take_bytes, take_number};
 use super::database::Store;
 use super::records::{Claim, Ending};
-use crate::base::error::Result;
+use crate::base::error::{ErrorKind, Result};
 
 const MAX_JOURNAL_BYTES: usize = 8 << 20;
 /// A match's unfiled rounds are filed once they come to this much.
@@ -55,11 +55,13 @@ impl Update {
             ])?;
         }
         for claim in &self.claims {
-            db.prepare_cached("INSERT INTO claims VALUES (?, ?, ?, ?)")?.execute(params![
+            db.prepare_cached("INSERT OR REPLACE INTO claims VALUES (?, ?, ?, ?, ?, ?)")?.execute(params![
                 self.key,
                 claim.seat as i64,
                 claim.secret_digest,
-                claim.name
+                claim.name,
+                claim.invited,
+                claim.awaited
             ])?;
         }
         if let Some((ending, summary)) = &self.ending {
@@ -102,6 +104,16 @@ impl Store {
         if self.is_due_to_file() {
             self.file_journal()?;
         }
+        match self.try_commit(updates) {
+            // The journal may hold rounds that have been filed since, and filing it frees their room.
+            Err(error) if error.kind() == ErrorKind::Limit && self.journal_bytes > 0 => {
+                self.file_journal().and_then(|()| self.try_commit(updates))
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn try_commit(&mut self, updates: &[Update]) -> Result<()> {
         let tail_bytes =
             |update: &Update| self.tails.get(&update.key).map_or(0, |tail| tail.data.len()) + update.chunk.data.len();
         let (direct, journalled): (Vec<_>, Vec<_>) =
@@ -137,7 +149,7 @@ impl Store {
         Ok(())
     }
 
-    fn file_journal(&mut self) -> Result<()> {
+    pub(super) fn file_journal(&mut self) -> Result<()> {
         let transaction = self.db.transaction()?;
         // Emptying the journal first frees the pages that the runs then need, so this works on a nearly full disk.
         transaction.execute("DELETE FROM journal", [])?;

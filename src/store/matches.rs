@@ -1,21 +1,25 @@
 //! Creating, finding, listing and deleting matches.
 
+use std::collections::hash_map::{Entry, HashMap};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use rusqlite::{Params, params};
+use rusqlite::{OptionalExtension, Params, params};
 
 use super::database::{Store, json};
-use super::records::{Claim, Header, StoredMatch};
+use super::records::{Claim, Header, Place, StoredMatch};
 use crate::base::error::{Result, error};
 use crate::base::random::digest;
 use crate::base::text::quoted;
 use crate::engine::{Checkpoint, Summary};
 use crate::game::Game;
 
+const RUNS_DELETED_AT_ONCE: usize = 32;
+
 impl Store {
     /// Matches of one game share its row. `game` is its JSON.
     pub fn create_match(&mut self, header: Header, game: &str) -> Result<StoredMatch> {
+        self.check_room()?;
         let (transaction, digest) = (self.db.transaction()?, digest(game));
         transaction.prepare_cached("INSERT OR IGNORE INTO games VALUES (?, ?)")?.execute([&digest, game])?;
         let values = params![header.id, digest, serde_json::to_string(&header)?];
@@ -29,13 +33,23 @@ impl Store {
         self.rows(&format!("SELECT key, header, rounds, ending FROM matches WHERE {condition}"), values, |row| {
             let key = row.get(0)?;
             let claim = |row: &rusqlite::Row| {
-                Ok(Claim { seat: row.get::<_, i64>(0)? as usize, secret_digest: row.get(1)?, name: row.get(2)? })
+                Ok(Claim {
+                    seat: row.get::<_, i64>(0)? as usize,
+                    secret_digest: row.get(1)?,
+                    name: row.get(2)?,
+                    invited: row.get(3)?,
+                    awaited: row.get(4)?,
+                })
             };
             Ok(StoredMatch {
                 key,
                 header: json(row, 1)?,
                 rounds: self.tails.get(&key).map_or(row.get::<_, i64>(2)? as u64, |tail| tail.end() - 1),
-                claims: self.rows("SELECT seat, secret_digest, name FROM claims WHERE match = ?", [key], claim)?,
+                claims: self.rows(
+                    "SELECT seat, secret_digest, name, invited, awaited FROM claims WHERE match = ?",
+                    [key],
+                    claim,
+                )?,
                 ending: json(row, 3)?,
             })
         })
@@ -45,9 +59,34 @@ impl Store {
         self.matches("id = ?", [id])?.pop().ok_or_else(|| error!(NotFound, "there is no match {}", quoted(id)))
     }
 
-    /// Newest first, starting below the key `before`.
-    pub fn list_matches(&self, before: i64, count: usize) -> Result<Vec<StoredMatch>> {
-        self.matches("key < ? ORDER BY key DESC LIMIT ?", [before, count as i64])
+    /// Newest first, starting below the key `before`: every match, or those of one tournament.
+    pub fn list_matches(&self, tournament: Option<&str>, before: i64, count: usize) -> Result<Vec<StoredMatch>> {
+        match tournament {
+            Some(id) => self.matches(
+                "header ->> '$.fixture.tournament' = ? AND key < ? ORDER BY key DESC LIMIT ?",
+                params![id, before, count as i64],
+            ),
+            None => self.matches("key < ? ORDER BY key DESC LIMIT ?", [before, count as i64]),
+        }
+    }
+
+    /// The newest match in which this secret holds a seat.
+    pub fn last_match_of(&self, secret_digest: &str) -> Result<Option<StoredMatch>> {
+        Ok(self.matches("key = (SELECT max(match) FROM claims WHERE secret_digest = ?)", [secret_digest])?.pop())
+    }
+
+    /// Each key's digest, with what it is for.
+    pub fn keys(&self) -> Result<Vec<(String, Place)>> {
+        let seats = "SELECT secret_digest, id, seat FROM claims JOIN matches ON key = match WHERE invited";
+        let entrants = "SELECT secret_digest, id, registrations.name FROM registrations JOIN tournaments ON key = \
+                        tournament WHERE invited";
+        let mut keys = self.rows(seats, [], |row| {
+            Ok((row.get(0)?, Place::Seat { match_id: row.get(1)?, seat: row.get::<_, i64>(2)? as usize }))
+        })?;
+        keys.extend(self.rows(entrants, [], |row| {
+            Ok((row.get(0)?, Place::Entrant { tournament: row.get(1)?, name: row.get(2)? }))
+        })?);
+        Ok(keys)
     }
 
     pub fn open_matches(&self) -> Result<Vec<StoredMatch>> {
@@ -60,6 +99,15 @@ impl Store {
 
     pub fn game(&self, key: i64) -> Result<Arc<Game>> {
         self.one("SELECT json FROM games JOIN matches ON game = digest WHERE key = ?", key)
+    }
+
+    /// As [`game`](Self::game), but reading each game once. `known` holds those read so far, by digest.
+    pub fn shared_game(&self, key: i64, known: &mut HashMap<String, Arc<Game>>) -> Result<Arc<Game>> {
+        let digest = self.db.query_row("SELECT game FROM matches WHERE key = ?", [key], |row| row.get(0))?;
+        Ok(match known.entry(digest) {
+            Entry::Occupied(game) => game.get().clone(),
+            Entry::Vacant(slot) => slot.insert(self.game(key)?).clone(),
+        })
     }
 
     pub fn checkpoints(&self, key: i64, rounds: RangeInclusive<u64>) -> Result<Vec<Checkpoint>> {
@@ -83,14 +131,26 @@ impl Store {
         Ok(self.db.execute("UPDATE matches SET summary = ? WHERE key = ?", params![json, key]).map(drop)?)
     }
 
-    pub fn delete_match(&mut self, key: i64) -> Result<()> {
+    /// Deletes a match a part at a time, so that a long one holds up no other. `false` once it has all gone.
+    pub fn delete_some(&mut self, key: i64) -> Result<bool> {
+        let last_runs = "DELETE FROM rounds WHERE match = ?1 AND first IN \
+                         (SELECT first FROM rounds WHERE match = ?1 ORDER BY first DESC LIMIT ?2)";
+        if self.db.execute(last_runs, [key, RUNS_DELETED_AT_ONCE as i64])? == RUNS_DELETED_AT_ONCE {
+            return Ok(true);
+        }
+        if self.journal_bytes > 0 {
+            // Its rounds may lie there too.
+            self.file_journal()?;
+        }
         let transaction = self.db.transaction()?;
-        let game: String =
-            transaction.query_row("DELETE FROM matches WHERE key = ? RETURNING game", [key], |row| row.get(0))?;
+        let game: Option<String> = transaction
+            .query_row("DELETE FROM matches WHERE key = ? RETURNING game", [key], |row| row.get(0))
+            .optional()?;
         transaction.execute(
             "DELETE FROM games WHERE digest = ?1 AND NOT EXISTS (SELECT 1 FROM matches WHERE game = ?1)",
             [game],
         )?;
-        Ok(transaction.commit()?)
+        transaction.commit()?;
+        Ok(false)
     }
 }

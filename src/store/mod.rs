@@ -9,9 +9,9 @@ mod open;
 mod records;
 mod tournaments;
 
-pub(crate) use chunk::Chunk;
-pub(crate) use database::Store;
+pub(crate) use chunk::{Chunk, Cursor};
+pub(crate) use database::{FILE_NAME, Store, open_private};
 pub(crate) use journal::Update;
-pub(crate) use records::{Claim, Ending, Header, StoredMatch};
-pub use records::{MatchInfo, Record, SeatInfo, State, TournamentInfo};
+pub(crate) use records::{Claim, Ending, Fixture, Header, Place, StoredMatch};
+pub use records::{Invitation, MatchInfo, Record, SeatInfo, State, TournamentInfo};
 pub(crate) use tournaments::{StoredTournament, tally};

@@ -1,42 +1,69 @@
 //! Opening a data folder, and bringing its format up to date.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 use rusqlite::Connection;
 
-use super::database::Store;
+use super::database::{FILE_NAME, PAGE_BYTES, Store, open_private};
 use crate::base::error::{Error, Result, ensure};
 
-const FILE_NAME: &str = "equicast.sqlite";
 /// "eqct", which marks the file as ours.
 const APPLICATION_ID: i64 = 0x6571_6374;
 /// Entry i takes a database from format version i to i + 1.
-const MIGRATIONS: &[&str] = &[include_str!("schema-1.sql"), include_str!("schema-2.sql")];
-/// A commit writes whole pages, and most commits are one short row.
-const PAGE_BYTES: u64 = 1024;
+const MIGRATIONS: &[&str] = &[include_str!("schema-1.sql"), include_str!("schema-2.sql"), include_str!("schema-3.sql")];
+const SHRINKABLE: &str = "PRAGMA auto_vacuum = INCREMENTAL";
 
 impl Store {
     /// Opens or creates the store in `folder`. With none, it is a temporary file that goes when the process does.
     pub fn open(folder: Option<&Path>, max_bytes: Option<u64>) -> Result<Self> {
         let open = || {
             folder.map(std::fs::create_dir_all).transpose()?;
-            let mut db = Connection::open(folder.map(|folder| folder.join(FILE_NAME)).unwrap_or_default())?;
+            let path = folder.map(|folder| folder.join(FILE_NAME));
+            let file = path.as_deref().map(open_private).transpose()?.map(Arc::new);
+            let mut db = Connection::open(path.unwrap_or_default())?;
             db.busy_timeout(std::time::Duration::ZERO)?;
             db.set_prepared_statement_cache_capacity(32);
             // The exclusive lock keeps a second server out, and spares every commit the calls that take locks.
             db.execute_batch(&format!("PRAGMA page_size = {PAGE_BYTES}; PRAGMA locking_mode = EXCLUSIVE"))?;
+            if db.query_row("PRAGMA page_count", [], |row| row.get::<_, i64>(0))? == 0 {
+                db.execute_batch(SHRINKABLE)?;
+            }
             migrate(&mut db, MIGRATIONS)?;
-            db.execute_batch(
-                "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA wal_autocheckpoint = 8000; PRAGMA \
-                 foreign_keys = ON",
-            )?;
-            max_bytes.map(|bytes| db.pragma_update(None, "max_page_count", (bytes / PAGE_BYTES) as i64)).transpose()?;
-            let mut store = Self { db, tails: HashMap::new(), journal_bytes: 0 };
+            folder.into_iter().for_each(make_private);
+            make_shrinkable(&db).unwrap_or_else(|error| tracing::warn!("deleting will free no disk: {error}"));
+            db.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON")?;
+            let max_pages = max_bytes.map(|bytes| bytes / PAGE_BYTES);
+            let mut store = Self { db, file, max_pages, frozen: false, tails: HashMap::new(), journal_bytes: 0 };
+            store.thaw()?;
+            store.apply_limit(max_pages)?;
             store.read_journal()?;
             Ok(store)
         };
         open().map_err(|error: Error| error.within(folder.unwrap_or(Path::new("the temporary store")).display()))
+    }
+}
+
+/// A file of format 1 cannot shrink until it has been written afresh.
+fn make_shrinkable(db: &Connection) -> Result<()> {
+    if db.query_row("PRAGMA auto_vacuum", [], |row| row.get::<_, i64>(0))? == 0 {
+        tracing::info!("rewriting the database once, so that deleting frees disk");
+        db.execute_batch(&format!("{SHRINKABLE}; VACUUM"))?;
+    }
+    Ok(())
+}
+
+/// Format 1 left its files readable by all.
+fn make_private(folder: &Path) {
+    #[cfg(unix)]
+    for name in [FILE_NAME.to_owned(), format!("{FILE_NAME}-wal")] {
+        use std::os::unix::fs::PermissionsExt;
+        if let Err(cause) = std::fs::set_permissions(folder.join(&name), std::fs::Permissions::from_mode(0o600))
+            && cause.kind() != std::io::ErrorKind::NotFound
+        {
+            tracing::warn!("cannot make {name} private: {cause}");
+        }
     }
 }
 

@@ -79,6 +79,35 @@ pub(crate) struct Header {
     pub created: u64,
     /// In a tournament, the entrant that each seat is kept for. Otherwise empty.
     pub entrants: Vec<String>,
+    pub fixture: Option<Fixture>,
+}
+
+/// A match's place in a tournament.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Fixture {
+    pub tournament: String,
+    pub number: u64,
+}
+
+/// What a key is for.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Place {
+    Entrant { tournament: String, name: String },
+    Seat { match_id: String, seat: usize },
+}
+
+/// A key that lets one agent or person play in one place, and watch it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Invitation {
+    /// The entrant's name; in a match, the name of the seat's player.
+    pub entrant: String,
+    /// In a match, the seat.
+    pub seat: Option<usize>,
+    /// It goes wherever a token goes. The server keeps only its digest.
+    pub key: String,
+    /// The dashboard's address, with the key.
+    pub link: String,
 }
 
 /// Who holds a remote seat.
@@ -87,6 +116,10 @@ pub(crate) struct Claim {
     pub seat: usize,
     pub secret_digest: String,
     pub name: String,
+    /// Whether the secret is a key.
+    pub invited: bool,
+    /// Whether the seat is only kept, for someone who has not come yet.
+    pub awaited: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -94,6 +127,9 @@ pub(crate) struct Ending {
     pub state: State,
     pub forfeited: Vec<usize>,
     pub last_actions: Vec<usize>,
+    /// The seats that had no stream to be told of the end on.
+    #[serde(default)]
+    pub untold: Vec<usize>,
 }
 
 #[derive(Clone)]
@@ -174,6 +210,10 @@ impl Header {
         self.seats.iter().any(|seat| is_remote(seat))
     }
 
+    pub fn tournament(&self) -> Option<&str> {
+        self.fixture.as_ref().map(|fixture| fixture.tournament.as_str())
+    }
+
     pub fn config(&self, game: Arc<Game>) -> Config {
         Config {
             seed: self.seed,
@@ -195,7 +235,7 @@ impl StoredMatch {
         self.ending.is_none() && is_remote(&self.header.seats[seat]) && free
     }
 
-    pub fn has_open_seat(&self) -> bool {
+    fn has_open_seat(&self) -> bool {
         (0..self.header.seats.len()).any(|seat| self.is_open_seat(seat))
     }
 
@@ -210,7 +250,8 @@ impl StoredMatch {
                 .or(header.entrants.get(seat));
             SeatInfo { agent: agent.clone(), name: name.cloned().unwrap_or_default(), open: self.is_open_seat(seat) }
         };
-        let open_state = if self.rounds == 0 && self.has_open_seat() { State::Waiting } else { State::Running };
+        let awaited = self.has_open_seat() || self.claims.iter().any(|claim| claim.awaited);
+        let open_state = if self.rounds == 0 && awaited { State::Waiting } else { State::Running };
         MatchInfo {
             id: header.id.clone(),
             state: self.ending.as_ref().map_or(open_state, |ending| ending.state),

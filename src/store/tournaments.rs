@@ -34,6 +34,7 @@ impl StoredTournament {
 
 impl Store {
     pub fn create_tournament(&mut self, id: &str, bundle: &Bundle, plan: &Plan) -> Result<StoredTournament> {
+        self.check_room()?;
         let values = params![
             id,
             plan.name,
@@ -132,9 +133,37 @@ impl Store {
         )
     }
 
+    /// Deletes a tournament's results a page at a time, and then the rest. `false` once it has all gone.
+    pub fn delete_some_of_tournament(&mut self, key: i64) -> Result<bool> {
+        let page = "DELETE FROM results WHERE tournament = ?1 AND number IN \
+                    (SELECT number FROM results WHERE tournament = ?1 LIMIT ?2)";
+        let more = self.db.execute(page, [key, PAGE])? > 0;
+        if !more {
+            self.db.execute("DELETE FROM tournaments WHERE key = ?", [key])?;
+        }
+        Ok(more)
+    }
+
+    /// Gives each name a key's digest, in place of any secret that it had.
+    pub fn invite(&mut self, key: i64, digests: &[(String, String)]) -> Result<()> {
+        let transaction = self.db.transaction()?;
+        for (name, digest) in digests {
+            transaction
+                .execute("INSERT OR REPLACE INTO registrations VALUES (?, ?, ?, 1)", params![key, name, digest])?;
+        }
+        Ok(transaction.commit()?)
+    }
+
+    /// Each invited name, with its key's digest.
+    pub fn invited(&self, key: i64) -> Result<Vec<(String, String)>> {
+        let query = "SELECT name, secret_digest FROM registrations WHERE tournament = ? AND invited";
+        self.rows(query, [key], |row| Ok((row.get(0)?, row.get(1)?)))
+    }
+
     /// Gives `name` this secret unless it has one, and returns the digest of the one that it has.
     pub fn register(&mut self, key: i64, name: &str, secret_digest: &str) -> Result<String> {
-        self.db.execute("INSERT OR IGNORE INTO registrations VALUES (?, ?, ?)", params![key, name, secret_digest])?;
+        self.db
+            .execute("INSERT OR IGNORE INTO registrations VALUES (?, ?, ?, 0)", params![key, name, secret_digest])?;
         Ok(self.db.query_row(
             "SELECT secret_digest FROM registrations WHERE tournament = ? AND name = ?",
             params![key, name],

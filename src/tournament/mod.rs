@@ -8,6 +8,6 @@ mod tally;
 
 pub(crate) use file::Bundle;
 pub(crate) use plan::Plan;
-pub(crate) use play::{MatchResult, play_all};
-pub use results::{CurvePoint, Failure, Pairing, Quantiles, Results, Standing, Study};
+pub(crate) use play::{Host, MatchResult, play_all};
+pub use results::{Cancellation, CurvePoint, Failure, Pairing, Quantiles, Results, Standing, Study};
 pub(crate) use tally::Tally;

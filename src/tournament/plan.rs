@@ -63,8 +63,22 @@ impl Plan {
         self.entrants.iter().any(|entrant| engine::uses_alias(&entrant.agent)).then_some(self.alias)
     }
 
-    pub fn has_remote(&self, number: u64) -> bool {
-        self.lineup(number).seats.iter().any(|&entrant| self.entrants[entrant].is_remote())
+    /// The remote entrants of a line-up, each once and in order.
+    pub fn remote_entrants(&self, lineup: &Lineup) -> Vec<usize> {
+        let mut remote: Vec<_> =
+            lineup.seats.iter().copied().filter(|&entrant| self.entrants[entrant].is_remote()).collect();
+        remote.sort_unstable();
+        remote.dedup();
+        remote
+    }
+
+    /// The memory of its games, its names and its line-ups, and of one tally of its results.
+    pub fn bytes(&self) -> usize {
+        let games = self.games.iter().map(|(name, game)| name.len() + game.bytes());
+        let accounts = 32 * self.repetitions as usize;
+        let entrants = self.entrants.iter().map(|entrant| entrant.name.len() + entrant.agent.len() + accounts);
+        let lineups = self.lineups.iter().map(|lineup| 64 + size_of_val(&lineup.seats[..]));
+        self.name.len() + self.matches() as usize + games.chain(entrants).chain(lineups).sum::<usize>()
     }
 
     /// A match's seed comes from names, not from its number, so it does not change when the plan grows.

@@ -14,10 +14,11 @@ use crate::equilibrium::Since;
 /// Finished matches are handed over in batches at least this often.
 const HANDOVER: Duration = Duration::from_millis(100);
 const BATCH: usize = 1024;
+const ROUNDS_PER_LOOK: u64 = 64;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct SeatResult {
-    /// The mean over all the match's rounds. After a forfeit the rest count as the worst payoff for whoever
+    /// The mean over the rounds played. After a forfeit the rest count too: as the worst payoff for whoever
     /// forfeited and the best for the others.
     pub payoff: f64,
     pub swap_regret: f64,
@@ -32,6 +33,9 @@ pub(crate) struct MatchResult {
     pub number: u64,
     pub seed: u64,
     pub error: Option<String>,
+    /// The rounds played, if it was cancelled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cancelled_after: Option<u64>,
     pub seats: Vec<SeatResult>,
     pub since_round: Option<u64>,
     pub rate: Option<f64>,
@@ -45,11 +49,19 @@ impl MatchResult {
     }
 
     /// The last of `checkpoints` is at the last round played.
-    pub fn measure(plan: &Plan, number: u64, checkpoints: &[Checkpoint], since: Since, forfeited: &[usize]) -> Self {
+    pub fn measure(
+        plan: &Plan,
+        number: u64,
+        seed: u64,
+        checkpoints: &[Checkpoint],
+        since: Since,
+        forfeited: &[usize],
+    ) -> Self {
         let game = &plan.games[plan.lineup(number).game].1;
         let since = if plan.every_round { since } else { Since::Checkpoints };
         let (last, verdict) = (checkpoints.last(), Checkpoint::verdict(checkpoints, plan.tolerance, since));
-        let unplayed = 1.0 - last.map_or(0, |last| last.round) as f64 / plan.rounds as f64;
+        let played = last.map_or(0, |last| last.round);
+        let unplayed = if forfeited.is_empty() { 0.0 } else { 1.0 - played as f64 / plan.rounds as f64 };
         let seat = |seat: usize| {
             let (view, stats) = (game.view(seat), last.map(|last| last.players[seat].clone()).unwrap_or_default());
             let forfeited = forfeited.contains(&seat);
@@ -72,8 +84,9 @@ impl MatchResult {
         };
         Self {
             number,
-            seed: plan.seed(number),
+            seed,
             error: None,
+            cancelled_after: None,
             seats: (0..game.seats()).map(seat).collect(),
             since_round: verdict.since_round,
             rate: verdict.rate,
@@ -86,27 +99,58 @@ impl MatchResult {
     }
 }
 
-/// `None` if it was told to stop first.
-fn play(plan: &Plan, number: u64, stop: &impl Fn() -> bool) -> Option<MatchResult> {
-    let played = Match::new(plan.config(number)).map(|game| game.lean(!plan.distance)).and_then(|mut game| {
-        while !game.is_over() && (game.rounds() % 64 != 0 || !stop()) {
-            game.step()?;
-        }
-        Ok(game)
-    });
-    match played {
-        Ok(game) => game.is_over().then(|| MatchResult::measure(plan, number, game.checkpoints(), game.since(), &[])),
-        Err(error) => Some(MatchResult::failed(plan, number, error)),
+/// Where matches are played: it says when to stop, and lends them memory.
+pub(crate) trait Host: Sync {
+    type Loan;
+
+    fn wants_stop(&self) -> bool;
+
+    fn open_loan(&self) -> Self::Loan;
+
+    /// Waits until the loan covers `bytes`, or until it wants to stop. An error if it never could.
+    fn cover(&self, loan: &mut Self::Loan, bytes: usize) -> Result<()>;
+}
+
+/// A function that says when to stop is a host with all the memory there is.
+impl<F: Fn() -> bool + Sync> Host for F {
+    type Loan = ();
+
+    fn wants_stop(&self) -> bool {
+        self()
+    }
+
+    fn open_loan(&self) {}
+
+    fn cover(&self, (): &mut (), _bytes: usize) -> Result<()> {
+        Ok(())
     }
 }
 
-/// Plays the matches `numbers` on `jobs` threads (0 for one a core) until `stop` says so, and hands batches of
+/// `None` if it was told to stop first.
+fn play(plan: &Plan, number: u64, host: &impl Host) -> Result<Option<MatchResult>> {
+    let (config, mut loan) = (plan.config(number), host.open_loan());
+    let (base_bytes, seed) = (config.base_bytes(), config.seed);
+    host.cover(&mut loan, base_bytes)?;
+    let mut game = Match::new(config)?.lean(!plan.distance);
+    while !game.is_over() {
+        if game.rounds() % ROUNDS_PER_LOOK == 0 {
+            host.cover(&mut loan, base_bytes + game.bytes())?;
+            if host.wants_stop() {
+                return Ok(None);
+            }
+        }
+        game.step()?;
+    }
+    Ok(Some(MatchResult::measure(plan, number, seed, game.checkpoints(), game.since(), &[])))
+}
+
+/// Plays the matches `numbers` on `jobs` threads (0 for one a core) until `host` wants to stop, and hands batches of
 /// numbered JSON results, in any order, to `keep`.
 pub(crate) fn play_all(
     plan: &Plan,
     numbers: impl Iterator<Item = u64> + Send,
     jobs: usize,
-    stop: impl Fn() -> bool + Sync,
+    host: &impl Host,
     mut keep: impl FnMut(&[(u64, String)]) -> Result<()>,
 ) -> Result<()> {
     let pool = rayon::ThreadPoolBuilder::new()
@@ -114,7 +158,7 @@ pub(crate) fn play_all(
         .build()
         .map_err(|cause| error!(Io, "cannot start {jobs} jobs: {cause}"))?;
     let (results, finished) = mpsc::sync_channel(4 * BATCH);
-    let work = |number| results_line(plan, number, &stop);
+    let work = |number| results_line(plan, number, host);
     std::thread::scope(|scope| {
         scope.spawn(|| {
             pool.install(|| {
@@ -141,6 +185,7 @@ pub(crate) fn play_all(
     })
 }
 
-fn results_line(plan: &Plan, number: u64, stop: &impl Fn() -> bool) -> Option<(u64, String)> {
-    Some((number, serde_json::to_string(&play(plan, number, stop)?).ok()?))
+fn results_line(plan: &Plan, number: u64, host: &impl Host) -> Option<(u64, String)> {
+    let result = play(plan, number, host).unwrap_or_else(|error| Some(MatchResult::failed(plan, number, error)))?;
+    Some((number, serde_json::to_string(&result).ok()?))
 }

@@ -28,6 +28,9 @@ pub struct Standing {
     pub substitutions: u64,
     /// The seats it forfeited.
     pub forfeits: u64,
+    /// Its seats in matches that were cancelled.
+    #[serde(default)]
+    pub cancelled: u64,
 }
 
 /// How an entrant did in the matches where another sat opposite.
@@ -102,6 +105,21 @@ pub struct Failure {
     pub error: String,
 }
 
+/// A match that was cancelled. In the standings it weighs as much as any other, with its mean payoffs over the rounds
+/// that it played; with no round played it counts for nothing.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Cancellation {
+    /// The game's name.
+    pub game: String,
+    /// The entrant in each seat.
+    pub lineup: Vec<String>,
+    /// Which repetition, from 0.
+    pub repetition: u64,
+    /// The rounds that it played.
+    pub rounds: u64,
+}
+
 /// The results of a tournament, or of its matches so far.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -132,4 +150,10 @@ pub struct Results {
     pub studies: Vec<Study>,
     /// The first 100.
     pub failures: Vec<Failure>,
+    /// The matches that were cancelled.
+    #[serde(default)]
+    pub cancelled: u64,
+    /// The first 1,000.
+    #[serde(default)]
+    pub cancellations: Vec<Cancellation>,
 }

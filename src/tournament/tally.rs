@@ -7,12 +7,13 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::plan::Plan;
 use super::play::MatchResult;
-use super::results::{CurvePoint, Failure, Pairing, Quantiles, Results, Standing, Study};
+use super::results::{Cancellation, CurvePoint, Failure, Pairing, Quantiles, Results, Standing, Study};
 use crate::base::error::{Result, ensure};
 use crate::base::numeric::quantile;
 
 const MAX_CURVE_RUNS: usize = 1000;
 const MAX_FAILURES: usize = 100;
+const MAX_CANCELLATIONS: usize = 1000;
 
 #[derive(Clone, Copy, Default)]
 struct Mean {
@@ -41,6 +42,7 @@ struct Account {
     decision_bias: Mean,
     substitutions: u64,
     forfeits: u64,
+    cancelled: u64,
 }
 
 pub(crate) struct Tally<'a> {
@@ -119,6 +121,17 @@ impl<'a> Tally<'a> {
             return Ok(());
         }
         ensure!(result.seats.len() == lineup.seats.len(), Invalid, "the result of match {number} is of another game");
+        if let Some(rounds) = result.cancelled_after {
+            self.results.cancelled += 1;
+            lineup.seats.iter().for_each(|&entrant| self.accounts[entrant].cancelled += 1);
+            if self.results.cancellations.len() < MAX_CANCELLATIONS {
+                let listed = Cancellation { game: name.clone(), lineup: plan.names(lineup), repetition, rounds };
+                self.results.cancellations.push(listed);
+            }
+            if rounds == 0 {
+                return Ok(());
+            }
+        }
         for (seat, (&entrant, outcome)) in lineup.seats.iter().zip(&result.seats).enumerate() {
             let (account, view) = (&mut self.accounts[entrant], game.view(seat));
             let payoff = Some(view.normalised(outcome.payoff));
@@ -136,7 +149,7 @@ impl<'a> Tally<'a> {
                 .into_iter()
                 .for_each(|opponent| self.pairings.entry((entrant, opponent)).or_default().add(payoff));
         }
-        if result.seats.iter().all(|seat| !seat.forfeited) {
+        if result.cancelled_after.is_none() && result.seats.iter().all(|seat| !seat.forfeited) {
             self.within.add(Some(f64::from(result.since_round.is_some())));
             if self.runs.len() < MAX_CURVE_RUNS {
                 self.runs.push(result);
@@ -222,6 +235,7 @@ impl Account {
             seats: self.raw_payoff.count,
             substitutions: self.substitutions,
             forfeits: self.forfeits,
+            cancelled: self.cancelled,
         }
     }
 }

@@ -123,7 +123,8 @@ def test_data_of_format_version_1_opens_whole(serve, tmp_path):
     for id, match in expected["matches"].items():
         assert exported(server, id) == match["log"]
         assert ask("match", "show", id, *there)["joint"] == match["joint"]
-    assert ask("tournament", "show", expected["tournament"], *there)["standings"] == expected["standings"]
+    standings = ask("tournament", "show", expected["tournament"], *there)["standings"]
+    assert standings == [row | {"cancelled": 0} for row in expected["standings"]]
 
 
 def test_newer_or_foreign_data_is_refused_untouched(serve, tmp_path):

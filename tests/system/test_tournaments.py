@@ -216,10 +216,9 @@ def test_a_no_show_follows_the_policy_and_the_standings_show_it(write, server, c
 def test_cancelling_keeps_the_results_so_far(write, client):
     tournament = client.create_tournament(write((OPEN % ("remote", "uniform")).replace("= 15", "= 100")))
     until(lambda: tournament.results().played == 400)
-    assert tournament.cancel().state == "cancelled" and (tournament.wait().played, tournament.results().seed) == (
-        400,
-        8,
-    )
+    next(tournament.enter("first"))
+    assert tournament.cancel().state == "cancelled"
+    assert (tournament.wait().played, tournament.results().seed) == (400, 8)
     assert {match.state for match in client.matches()} == {"cancelled"}
 
 

@@ -231,6 +231,7 @@ class Standing:
     seats: int
     substitutions: int
     forfeits: int
+    cancelled: int = 0
 
 
 @dataclass(frozen=True)
@@ -275,6 +276,14 @@ class Failure:
 
 
 @dataclass(frozen=True)
+class Cancellation:
+    game: str
+    lineup: list[str]
+    repetition: int
+    rounds: int
+
+
+@dataclass(frozen=True)
 class TournamentResults:
     name: str
     seed: int | None
@@ -289,6 +298,8 @@ class TournamentResults:
     studies: list[Study] = dataclasses.field(repr=False)
     failures: list[Failure]
     calibrated: str | None = None
+    cancelled: int = 0
+    cancellations: list[Cancellation] = dataclasses.field(default_factory=list)
 
     def standings_frame(self) -> "pd.DataFrame":
         """One row for each entrant, best first."""
@@ -313,8 +324,18 @@ class TournamentInfo:
     awaited: list[str]
 
 
+@dataclass(frozen=True)
+class Invitation:
+    """`key` goes wherever a token goes. It is shown once: the server keeps only its digest."""
+
+    entrant: str
+    seat: int | None
+    key: str = dataclasses.field(repr=False)
+    link: str = dataclasses.field(repr=False)
+
+
 _SAME_NAME = [Swap, Scores, Player, Checkpoint, Verdict, Welfare, Summary, SeatInfo, Deadlines, Round, Listing]
-_SAME_NAME += [Standing, Pairing, Quantiles, CurvePoint, Study, Failure, TournamentResults]
+_SAME_NAME += [Standing, Pairing, Quantiles, CurvePoint, Study, Failure, Cancellation, TournamentResults, Invitation]
 _CLASSES: dict[str, Any] = {cls.__name__: cls for cls in _SAME_NAME} | {
     "Match": MatchInfo,
     "OptionListing": Option,

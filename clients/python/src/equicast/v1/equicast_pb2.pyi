@@ -6,6 +6,7 @@ Repeated games between calibrated forecasters. docs/protocol.md walks through wr
 Rounds count from 1. Seats, actions and outcomes count from 0. Tensors are flat and row-major: the last player's
 action varies fastest. A seat's outcomes are its opponents' joint actions, flattened the same way.
 A server that has a token wants the metadata `authorization: Bearer TOKEN` on every call but health checks.
+A key or the read-only token goes in the same place; a call that it does not allow is PERMISSION_DENIED.
 Fields that name one of a few states are strings, spelt as in the JSON output. More may be added.
 """
 
@@ -958,7 +959,7 @@ class Match(google.protobuf.message.Message):
     created: builtins.int
     """Seconds since 1970."""
     paused: builtins.str
-    """Why it is paused, if it is: a full disk, or catching up after a restart."""
+    """Why it is paused, if it is: a full disk, a want of memory, or catching up after a restart."""
     @property
     def shape(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]: ...
     @property
@@ -1324,7 +1325,7 @@ class Join(google.protobuf.message.Message):
     NAME_FIELD_NUMBER: builtins.int
     TAG_FIELD_NUMBER: builtins.int
     match_id: builtins.str
-    """If empty, the oldest match with an open seat."""
+    """If empty, the match in which this secret or key holds a seat, or else the oldest with an open seat."""
     seat: builtins.int
     """If absent, the seat that this secret holds, or else the first open one."""
     secret: builtins.str
@@ -1396,8 +1397,9 @@ class Register(google.protobuf.message.Message):
     TAG_FIELD_NUMBER: builtins.int
     tournament_id: builtins.str
     name: builtins.str
+    """With a key it may be left out."""
     secret: builtins.str
-    """As for Join."""
+    """As for Join. With a key it is not looked at."""
     tag: builtins.int
     def __init__(
         self,
@@ -1813,6 +1815,7 @@ class Standing(google.protobuf.message.Message):
     SEATS_FIELD_NUMBER: builtins.int
     SUBSTITUTIONS_FIELD_NUMBER: builtins.int
     FORFEITS_FIELD_NUMBER: builtins.int
+    CANCELLED_FIELD_NUMBER: builtins.int
     agent: builtins.str
     mean_payoff: builtins.float
     ci_low: builtins.float
@@ -1824,6 +1827,7 @@ class Standing(google.protobuf.message.Message):
     seats: builtins.int
     substitutions: builtins.int
     forfeits: builtins.int
+    cancelled: builtins.int
     def __init__(
         self,
         *,
@@ -1838,9 +1842,10 @@ class Standing(google.protobuf.message.Message):
         seats: builtins.int = ...,
         substitutions: builtins.int = ...,
         forfeits: builtins.int = ...,
+        cancelled: builtins.int = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["_calibration_l1", b"_calibration_l1", "_ci_high", b"_ci_high", "_ci_low", b"_ci_low", "_decision_bias", b"_decision_bias", "_mean_payoff", b"_mean_payoff", "_raw_payoff", b"_raw_payoff", "_swap_regret", b"_swap_regret", "calibration_l1", b"calibration_l1", "ci_high", b"ci_high", "ci_low", b"ci_low", "decision_bias", b"decision_bias", "mean_payoff", b"mean_payoff", "raw_payoff", b"raw_payoff", "swap_regret", b"swap_regret"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_calibration_l1", b"_calibration_l1", "_ci_high", b"_ci_high", "_ci_low", b"_ci_low", "_decision_bias", b"_decision_bias", "_mean_payoff", b"_mean_payoff", "_raw_payoff", b"_raw_payoff", "_swap_regret", b"_swap_regret", "agent", b"agent", "calibration_l1", b"calibration_l1", "ci_high", b"ci_high", "ci_low", b"ci_low", "decision_bias", b"decision_bias", "forfeits", b"forfeits", "mean_payoff", b"mean_payoff", "raw_payoff", b"raw_payoff", "seats", b"seats", "substitutions", b"substitutions", "swap_regret", b"swap_regret"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["_calibration_l1", b"_calibration_l1", "_ci_high", b"_ci_high", "_ci_low", b"_ci_low", "_decision_bias", b"_decision_bias", "_mean_payoff", b"_mean_payoff", "_raw_payoff", b"_raw_payoff", "_swap_regret", b"_swap_regret", "agent", b"agent", "calibration_l1", b"calibration_l1", "cancelled", b"cancelled", "ci_high", b"ci_high", "ci_low", b"ci_low", "decision_bias", b"decision_bias", "forfeits", b"forfeits", "mean_payoff", b"mean_payoff", "raw_payoff", b"raw_payoff", "seats", b"seats", "substitutions", b"substitutions", "swap_regret", b"swap_regret"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_calibration_l1", b"_calibration_l1"]) -> typing.Literal["calibration_l1"] | None: ...
     @typing.overload
@@ -1993,6 +1998,33 @@ class Failure(google.protobuf.message.Message):
 global___Failure = Failure
 
 @typing.final
+class Cancellation(google.protobuf.message.Message):
+    """It counts by its mean payoffs over the rounds that it played."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    GAME_FIELD_NUMBER: builtins.int
+    LINEUP_FIELD_NUMBER: builtins.int
+    REPETITION_FIELD_NUMBER: builtins.int
+    ROUNDS_FIELD_NUMBER: builtins.int
+    game: builtins.str
+    repetition: builtins.int
+    rounds: builtins.int
+    @property
+    def lineup(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]: ...
+    def __init__(
+        self,
+        *,
+        game: builtins.str = ...,
+        lineup: collections.abc.Iterable[builtins.str] | None = ...,
+        repetition: builtins.int = ...,
+        rounds: builtins.int = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["game", b"game", "lineup", b"lineup", "repetition", b"repetition", "rounds", b"rounds"]) -> None: ...
+
+global___Cancellation = Cancellation
+
+@typing.final
 class TournamentResults(google.protobuf.message.Message):
     """The fields of `equicast tournament run --json`."""
 
@@ -2011,6 +2043,8 @@ class TournamentResults(google.protobuf.message.Message):
     STUDIES_FIELD_NUMBER: builtins.int
     FAILURES_FIELD_NUMBER: builtins.int
     CALIBRATED_FIELD_NUMBER: builtins.int
+    CANCELLED_FIELD_NUMBER: builtins.int
+    CANCELLATIONS_FIELD_NUMBER: builtins.int
     name: builtins.str
     seed: builtins.int
     """Absent while a tournament with remote entrants is open."""
@@ -2022,6 +2056,7 @@ class TournamentResults(google.protobuf.message.Message):
     failed: builtins.int
     calibrated: builtins.str
     """What `calibrated` stood for, such as "adaptive:up-to=16", if an entrant used it."""
+    cancelled: builtins.int
     @property
     def standings(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Standing]: ...
     @property
@@ -2030,6 +2065,8 @@ class TournamentResults(google.protobuf.message.Message):
     def studies(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Study]: ...
     @property
     def failures(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Failure]: ...
+    @property
+    def cancellations(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Cancellation]: ...
     def __init__(
         self,
         *,
@@ -2046,9 +2083,11 @@ class TournamentResults(google.protobuf.message.Message):
         studies: collections.abc.Iterable[global___Study] | None = ...,
         failures: collections.abc.Iterable[global___Failure] | None = ...,
         calibrated: builtins.str | None = ...,
+        cancelled: builtins.int = ...,
+        cancellations: collections.abc.Iterable[global___Cancellation] | None = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["_calibrated", b"_calibrated", "_seed", b"_seed", "calibrated", b"calibrated", "seed", b"seed"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_calibrated", b"_calibrated", "_seed", b"_seed", "calibrated", b"calibrated", "failed", b"failed", "failures", b"failures", "head_to_head", b"head_to_head", "matches", b"matches", "name", b"name", "played", b"played", "repetitions", b"repetitions", "rounds", b"rounds", "seed", b"seed", "standings", b"standings", "studies", b"studies", "tolerance", b"tolerance"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["_calibrated", b"_calibrated", "_seed", b"_seed", "calibrated", b"calibrated", "cancellations", b"cancellations", "cancelled", b"cancelled", "failed", b"failed", "failures", b"failures", "head_to_head", b"head_to_head", "matches", b"matches", "name", b"name", "played", b"played", "repetitions", b"repetitions", "rounds", b"rounds", "seed", b"seed", "standings", b"standings", "studies", b"studies", "tolerance", b"tolerance"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_calibrated", b"_calibrated"]) -> typing.Literal["calibrated"] | None: ...
     @typing.overload
@@ -2291,3 +2330,162 @@ class WatchTournamentResponse(google.protobuf.message.Message):
     def ClearField(self, field_name: typing.Literal["results", b"results", "tournament", b"tournament"]) -> None: ...
 
 global___WatchTournamentResponse = WatchTournamentResponse
+
+@typing.final
+class DeleteTournamentRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    TOURNAMENT_ID_FIELD_NUMBER: builtins.int
+    tournament_id: builtins.str
+    def __init__(
+        self,
+        *,
+        tournament_id: builtins.str = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["tournament_id", b"tournament_id"]) -> None: ...
+
+global___DeleteTournamentRequest = DeleteTournamentRequest
+
+@typing.final
+class DeleteTournamentResponse(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    def __init__(
+        self,
+    ) -> None: ...
+
+global___DeleteTournamentResponse = DeleteTournamentResponse
+
+@typing.final
+class Invitation(google.protobuf.message.Message):
+    """---- Keys and backups ----"""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    ENTRANT_FIELD_NUMBER: builtins.int
+    SEAT_FIELD_NUMBER: builtins.int
+    KEY_FIELD_NUMBER: builtins.int
+    LINK_FIELD_NUMBER: builtins.int
+    entrant: builtins.str
+    """The entrant's name; in a match, the name of the seat's player."""
+    seat: builtins.int
+    key: builtins.str
+    """It goes wherever a token goes. It is shown once: the server keeps only its digest."""
+    link: builtins.str
+    """The dashboard's address, with the key."""
+    def __init__(
+        self,
+        *,
+        entrant: builtins.str = ...,
+        seat: builtins.int | None = ...,
+        key: builtins.str = ...,
+        link: builtins.str = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["_seat", b"_seat", "seat", b"seat"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_seat", b"_seat", "entrant", b"entrant", "key", b"key", "link", b"link", "seat", b"seat"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["_seat", b"_seat"]) -> typing.Literal["seat"] | None: ...
+
+global___Invitation = Invitation
+
+@typing.final
+class InviteToMatchRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    MATCH_ID_FIELD_NUMBER: builtins.int
+    SEATS_FIELD_NUMBER: builtins.int
+    match_id: builtins.str
+    @property
+    def seats(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """If empty, every remote seat."""
+
+    def __init__(
+        self,
+        *,
+        match_id: builtins.str = ...,
+        seats: collections.abc.Iterable[builtins.int] | None = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["match_id", b"match_id", "seats", b"seats"]) -> None: ...
+
+global___InviteToMatchRequest = InviteToMatchRequest
+
+@typing.final
+class InviteToMatchResponse(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    INVITATIONS_FIELD_NUMBER: builtins.int
+    @property
+    def invitations(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Invitation]: ...
+    def __init__(
+        self,
+        *,
+        invitations: collections.abc.Iterable[global___Invitation] | None = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["invitations", b"invitations"]) -> None: ...
+
+global___InviteToMatchResponse = InviteToMatchResponse
+
+@typing.final
+class InviteToTournamentRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    TOURNAMENT_ID_FIELD_NUMBER: builtins.int
+    NAMES_FIELD_NUMBER: builtins.int
+    tournament_id: builtins.str
+    @property
+    def names(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
+        """If empty, every remote entrant."""
+
+    def __init__(
+        self,
+        *,
+        tournament_id: builtins.str = ...,
+        names: collections.abc.Iterable[builtins.str] | None = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["names", b"names", "tournament_id", b"tournament_id"]) -> None: ...
+
+global___InviteToTournamentRequest = InviteToTournamentRequest
+
+@typing.final
+class InviteToTournamentResponse(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    INVITATIONS_FIELD_NUMBER: builtins.int
+    @property
+    def invitations(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Invitation]: ...
+    def __init__(
+        self,
+        *,
+        invitations: collections.abc.Iterable[global___Invitation] | None = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["invitations", b"invitations"]) -> None: ...
+
+global___InviteToTournamentResponse = InviteToTournamentResponse
+
+@typing.final
+class BackupRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    def __init__(
+        self,
+    ) -> None: ...
+
+global___BackupRequest = BackupRequest
+
+@typing.final
+class BackupResponse(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    FOLDER_FIELD_NUMBER: builtins.int
+    BYTES_FIELD_NUMBER: builtins.int
+    folder: builtins.str
+    """The folder of the copy, on the server's machine. It can be served as it is."""
+    bytes: builtins.int
+    def __init__(
+        self,
+        *,
+        folder: builtins.str = ...,
+        bytes: builtins.int = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["bytes", b"bytes", "folder", b"folder"]) -> None: ...
+
+global___BackupResponse = BackupResponse

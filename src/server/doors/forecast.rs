@@ -1,28 +1,29 @@
 //! A forecaster alone, as a service.
 
-use std::sync::Arc;
-
 use tonic::Streaming;
 
-use super::hub::{Hub, Sink};
 use crate::agent::DEFAULT;
 use crate::base::error::{Result, ensure, error};
 use crate::base::random::seed_or_fresh;
 use crate::forecast::Forecaster;
 use crate::rpc::convert::mirror;
 use crate::rpc::pb::{self, forecast_request::Step};
+use crate::server::resources::cores::Lane;
+use crate::server::resources::quota::Share;
+use crate::server::resources::streams::Sink;
 
 const MAX_OUTCOMES: u32 = 1024;
 
 pub(super) async fn serve(
-    hub: Arc<Hub>,
+    lane: Lane,
+    mut memory: Share,
     mut requests: Streaming<pb::ForecastRequest>,
     sink: Sink<pb::ForecastResponse>,
 ) -> Result<()> {
-    let (mut kept, mut memory, mut round) = (None, hub.memory.take(0)?, 0);
+    let (mut kept, mut round) = (None, 0);
     while let Some(request) = requests.message().await? {
         round += 1;
-        let (forecaster, response) = hub.slice(move || step(kept, request, round)).await?;
+        let (forecaster, response) = lane.run(move || step(kept, request, round)).await?;
         memory.resize(forecaster.bytes())?;
         kept = Some(forecaster);
         sink.send(response).await?;

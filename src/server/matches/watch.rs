@@ -1,43 +1,42 @@
 //! The watch stream. It reads from the store at its client's pace, so it sees only resolved, stored rounds, and a
 //! match never waits for it.
 
-use std::sync::Arc;
 use std::time::Duration;
 
-use parking_lot::Mutex;
-
-use super::driver::Status;
-use super::hub::{Hub, Sink, blocking, shutting_down};
-use super::matches::Found;
+use super::reader::Subject;
+use super::registry::Found;
 use crate::base::error::{Result, error};
-use crate::engine::analysis::Analyst;
-use crate::game::Game;
+use crate::engine::Round;
 use crate::rpc::convert::mirror;
 use crate::rpc::pb;
-use crate::store::{Chunk, Record};
+use crate::server::resources::cores::blocking;
+use crate::server::resources::signal::shutting_down;
+use crate::server::resources::storage::Storage;
+use crate::server::resources::streams::Sink;
+use crate::server::table::handle::Status;
+use crate::store::{Cursor, Record};
 
 const MAX_BATCH_ROUNDS: usize = 1024;
 /// The least time between two looks at a match, which makes batches of a quick one's rounds.
 const PACE: Duration = Duration::from_millis(20);
 
 struct Watcher {
-    hub: Arc<Hub>,
+    storage: Storage,
     sink: Sink<pb::WatchMatchResponse>,
-    game: Arc<Game>,
-    analyst: Arc<Mutex<Analyst>>,
+    subject: Subject,
     with_rounds: bool,
     next: u64,
 }
 
-pub(super) async fn watch(
-    hub: Arc<Hub>,
+pub(crate) async fn watch(
+    storage: Storage,
     found: Found,
+    subject: Subject,
     request: pb::WatchMatchRequest,
     sink: Sink<pb::WatchMatchResponse>,
 ) -> Result<()> {
-    let (game, analyst) = hub.subject(&found).await?;
     let with_rounds = !request.checkpoints_only && found.status.record.header.record != Record::Summary;
-    let mut watcher = Watcher { hub, sink, game, analyst, with_rounds, next: request.from_round.max(1) };
+    let mut watcher = Watcher { storage, sink, subject, with_rounds, next: request.from_round.max(1) };
     let (mut status, mut changes) = (found.status, found.live.map(|live| live.status.clone()));
     while let Some(changes) = changes.as_mut().filter(|_| !request.no_wait && status.record.ending.is_none()) {
         watcher.catch_up(&status).await?;
@@ -57,38 +56,38 @@ pub(super) async fn watch(
 impl Watcher {
     async fn catch_up(&mut self, status: &Status) -> Result<()> {
         let (key, played) = (status.record.key, status.record.rounds);
+        if !self.with_rounds && self.next <= played {
+            return self.send(key, Vec::new(), played, played).await;
+        }
         while self.next <= played {
-            let (from, with_rounds) = (self.next, self.with_rounds);
-            let chunk =
-                if with_rounds { self.hub.storage.with(move |store| store.chunk(key, from)).await? } else { None };
-            if with_rounds && chunk.is_none() {
-                return Err(error!(NotFound, "the match has been deleted"));
-            }
-            let (chunk, game) = (chunk.unwrap_or(Chunk { first: from, ..Chunk::default() }), self.game.clone());
-            let last = if with_rounds { played.min(chunk.end() - 1) } else { played };
+            let from = self.next;
+            let chunk = self.storage.with(move |store| store.chunk(key, from)).await?;
+            let mut cursor = Cursor::new(chunk.ok_or_else(|| error!(NotFound, "the match has been deleted"))?);
             // Rounds are decoded as they are sent, so a client that stops reading holds one run and two messages.
-            let mut stored =
-                chunk.rounds(game.shape()).take((last + 1 - chunk.first) as usize).skip((from - chunk.first) as usize);
-            while self.next <= last {
-                let rounds = stored
-                    .by_ref()
-                    .take(MAX_BATCH_ROUNDS)
-                    .map(|round| Ok(round?.into()))
-                    .collect::<Result<Vec<pb::Round>>>()?;
-                let until = rounds.last().map_or(last, |round| round.round);
-                let checkpoints = self.checkpoints(key, until).await?;
-                self.sink
-                    .send(pb::WatchMatchResponse { rounds, checkpoints, rounds_played: played, ended: None })
-                    .await?;
-                self.next = until + 1;
+            while !cursor.is_done() && self.next <= played {
+                let (mut rounds, mut round) = (Vec::new(), Round::default());
+                while !cursor.is_done() && cursor.next <= played && rounds.len() < MAX_BATCH_ROUNDS {
+                    cursor.read(self.subject.game.shape(), &mut round)?;
+                    if round.round >= from {
+                        rounds.push(std::mem::take(&mut round).into());
+                    }
+                }
+                self.send(key, rounds, cursor.next - 1, played).await?;
             }
         }
         Ok(())
     }
 
+    /// Sends what there is up to the round `until`.
+    async fn send(&mut self, key: i64, rounds: Vec<pb::Round>, until: u64, rounds_played: u64) -> Result<()> {
+        let checkpoints = self.checkpoints(key, until).await?;
+        self.next = until + 1;
+        self.sink.send(pb::WatchMatchResponse { rounds, checkpoints, rounds_played, ended: None }).await
+    }
+
     async fn checkpoints(&self, key: i64, until: u64) -> Result<Vec<pb::Checkpoint>> {
-        let (rounds, game, analyst) = (self.next..=until, self.game.clone(), self.analyst.clone());
-        let mut checkpoints = self.hub.storage.with(move |store| store.checkpoints(key, rounds)).await?;
+        let (rounds, Subject { game, analyst }) = (self.next..=until, self.subject.clone());
+        let mut checkpoints = self.storage.with(move |store| store.checkpoints(key, rounds)).await?;
         if checkpoints.is_empty() {
             return Ok(Vec::new());
         }

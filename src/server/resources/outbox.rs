@@ -3,107 +3,171 @@
 
 use std::collections::{HashMap, VecDeque};
 use std::pin::Pin;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::task::{Context, Poll, Waker};
 use std::time::Instant;
 
 use parking_lot::Mutex;
-use tokio::sync::{Notify, mpsc};
+use prometheus_client::metrics::counter::Counter;
+use tokio::sync::{Notify, OwnedSemaphorePermit, Semaphore};
 
-use super::driver::Command;
-use super::hub::Hub;
-use super::quota::Share;
+use super::quota::{Quota, Share};
 use crate::base::error::{Error, Result, error};
+use crate::game::Game;
 use crate::rpc::convert::code;
 use crate::rpc::pb::{self, event::Event};
 
-/// On top of one message of any size, as a large game's Joined may be.
+/// A stream may always leave two events for each of its seats unread, and this much besides, whatever memory is left.
+const OWN_BACKLOG_BYTES: usize = 256 << 10;
+/// On top of that, while the server has the memory.
 const MAX_BACKLOG_BYTES: usize = 16 << 20;
 /// Stock clients refuse messages over 4 MiB.
 const MAX_BATCH_BYTES: usize = 1 << 20;
 const MEMORY_STEP: usize = 64 << 10;
+/// A stream's commands that wait in matches' inboxes may come to this much. Past it the stream is read no further.
+const MAX_PENDING_BYTES: usize = 4 << 20;
 /// Refused or repeated commands allowed at once, and then each second. Each seat held adds to both.
 const WASTE_BURST: f64 = 2000.0;
 const WASTE_RATE: f64 = 200.0;
 
+/// Tells a match to look at its seats.
+pub(crate) type Nudge = Arc<dyn Fn() + Send + Sync>;
+
+struct Queued {
+    event: Event,
+    /// A Joined's game is shared until it is sent, so that any number of them cost little.
+    game: Option<Arc<Game>>,
+    bytes: usize,
+}
+
 struct Queue {
-    events: VecDeque<(pb::Event, usize)>,
+    events: VecDeque<Queued>,
     bytes: usize,
     largest: usize,
     memory: Share,
     waker: Option<Waker>,
     failure: Option<Error>,
-    /// The seats that it holds, each with its match's inbox.
-    seats: HashMap<(i64, usize), mpsc::Sender<Command>>,
-    tournaments: usize,
+    /// The seats that it holds, by match key and seat.
+    seats: HashMap<(i64, usize), Nudge>,
+    /// Tournaments entered, and joins that are still to be answered.
+    engagements: usize,
     input_ended: bool,
     wasted: f64,
     wasted_at: Instant,
 }
 
-pub(super) struct Outbox {
+pub(crate) struct Outbox {
     queue: Mutex<Queue>,
-    closed: AtomicBool,
+    closed_at: OnceLock<Instant>,
     closing: Notify,
-    refusals: prometheus_client::metrics::counter::Counter,
+    pending: Arc<Semaphore>,
+    refusals: Counter,
 }
 
 /// The client's side of an outbox. Dropping it closes the outbox.
-pub(super) struct Events {
+pub(crate) struct Events {
     pub outbox: Arc<Outbox>,
     gathered: bool,
-    _stream: Share,
+    _places: Vec<Share>,
+}
+
+/// Keeps a stream open after its input has ended.
+pub(crate) struct Engagement(pub Arc<Outbox>);
+
+impl Engagement {
+    pub fn new(outbox: &Arc<Outbox>) -> Self {
+        outbox.queue.lock().engagements += 1;
+        Self(outbox.clone())
+    }
+}
+
+impl Drop for Engagement {
+    fn drop(&mut self) {
+        self.0.change(|queue| queue.engagements -= 1);
+    }
 }
 
 impl Events {
-    pub fn new(hub: &Hub) -> Result<Self> {
+    /// `places` are the stream's shares of the limits on streams.
+    pub fn new(places: Vec<Share>, memory: &Quota, refusals: Counter) -> Self {
         let queue = Queue {
             events: VecDeque::new(),
             bytes: 0,
             largest: 0,
-            memory: hub.memory.force(MEMORY_STEP),
+            memory: memory.force(MEMORY_STEP),
             waker: None,
             failure: None,
             seats: HashMap::new(),
-            tournaments: 0,
+            engagements: 0,
             input_ended: false,
             wasted: 0.0,
             wasted_at: Instant::now(),
         };
         let outbox = Outbox {
             queue: Mutex::new(queue),
-            closed: AtomicBool::new(false),
+            closed_at: OnceLock::new(),
             closing: Notify::new(),
-            refusals: hub.metrics.refusals.clone(),
+            pending: Arc::new(Semaphore::new(MAX_PENDING_BYTES)),
+            refusals,
         };
-        Ok(Self { outbox: Arc::new(outbox), gathered: false, _stream: hub.streams.take(1)? })
+        Self { outbox: Arc::new(outbox), gathered: false, _places: places }
+    }
+}
+
+impl Queue {
+    /// Counts the unread events against the server's memory. An error if the client has left too many.
+    fn charge(&mut self) -> Result<()> {
+        let allowed = OWN_BACKLOG_BYTES + 2 * (self.seats.len() + 1) * self.largest;
+        if self.bytes > allowed + MAX_BACKLOG_BYTES {
+            return Err(error!(Limit, "over {} MB of events lie unread on this stream", MAX_BACKLOG_BYTES >> 20));
+        }
+        if self.bytes <= self.memory.amount() {
+            return Ok(());
+        }
+        if self.bytes <= allowed {
+            self.memory.force(self.bytes + MEMORY_STEP);
+            return Ok(());
+        }
+        self.memory.resize(self.bytes + MEMORY_STEP).map_err(|error| error.within("events lie unread on this stream"))
     }
 }
 
 impl Outbox {
     fn change<T>(&self, change: impl FnOnce(&mut Queue) -> T) -> T {
         let mut queue = self.queue.lock();
-        let (result, waker) = (change(&mut queue), queue.waker.take());
+        let result = change(&mut queue);
+        let waker = queue.waker.take();
         drop(queue);
         waker.into_iter().for_each(Waker::wake);
         result
     }
 
     pub fn push(&self, event: Event) {
+        self.enqueue(event, None);
+    }
+
+    pub fn greet(&self, joined: pb::Joined, game: Arc<Game>) {
+        self.enqueue(Event::Joined(joined), Some(game));
+    }
+
+    fn enqueue(&self, event: Event, game: Option<Arc<Game>>) {
         if self.is_closed() {
             return;
         }
-        let bytes = event.encoded_len() + size_of::<pb::Event>();
+        let bytes = event.encoded_len() + size_of::<Queued>();
         let queued = self.change(|queue| {
-            queue.events.push_back((pb::Event { event: Some(event) }, bytes));
-            (queue.bytes, queue.largest) = (queue.bytes + bytes, queue.largest.max(bytes));
-            if queue.bytes > MAX_BACKLOG_BYTES + 2 * queue.largest {
-                return Err(error!(Limit, "over {} MB of events lie unread on this stream", MAX_BACKLOG_BYTES >> 20));
-            }
-            if queue.bytes > queue.memory.amount() { queue.memory.resize(queue.bytes + MEMORY_STEP) } else { Ok(()) }
+            queue.events.push_back(Queued { event, game, bytes });
+            queue.bytes += bytes;
+            queue.largest = queue.largest.max(bytes);
+            queue.charge()
         });
         queued.unwrap_or_else(|error| self.close(error));
+    }
+
+    /// Waits until a command of this size may be handed to a match, which drops the ticket once it has read it. So a
+    /// match that is busy holds up only a stream that floods it.
+    pub async fn ticket(&self, bytes: usize) -> Option<OwnedSemaphorePermit> {
+        self.pending.clone().acquire_many_owned(bytes.min(MAX_PENDING_BYTES / 2) as u32).await.ok()
     }
 
     /// Answers a command that was not carried out. `about` says which.
@@ -125,16 +189,12 @@ impl Outbox {
         }
     }
 
-    pub fn hold(&self, key: i64, seat: usize, inbox: mpsc::Sender<Command>) {
-        self.queue.lock().seats.insert((key, seat), inbox);
+    pub fn hold(&self, key: i64, seat: usize, nudge: Nudge) {
+        self.queue.lock().seats.insert((key, seat), nudge);
     }
 
     pub fn release(&self, key: i64, seat: usize) {
         self.change(|queue| queue.seats.remove(&(key, seat)));
-    }
-
-    pub fn count_tournament(&self, change: isize) {
-        self.change(|queue| queue.tournaments = queue.tournaments.saturating_add_signed(change));
     }
 
     /// The client will send no more. The stream ends once its seats have.
@@ -144,21 +204,26 @@ impl Outbox {
 
     /// Fails the stream, and has its matches look at their seats.
     pub fn close(&self, error: Error) {
-        if self.closed.swap(true, Ordering::SeqCst) {
+        if self.closed_at.set(Instant::now()).is_err() {
             return;
         }
         let seats = self.change(|queue| {
-            (queue.failure, queue.events, queue.bytes) = (Some(error), VecDeque::new(), 0);
-            drop(queue.memory.resize(0));
+            queue.failure = Some(error);
+            queue.events = VecDeque::new();
+            queue.bytes = 0;
+            queue.memory.force(0);
             std::mem::take(&mut queue.seats)
         });
-        // A match whose inbox is full is about to look anyway.
-        seats.values().for_each(|inbox| drop(inbox.try_send(Command::Look)));
+        seats.values().for_each(|nudge| nudge());
         self.closing.notify_waiters();
     }
 
+    pub fn closed_at(&self) -> Option<Instant> {
+        self.closed_at.get().copied()
+    }
+
     pub fn is_closed(&self) -> bool {
-        self.closed.load(Ordering::SeqCst)
+        self.closed_at.get().is_some()
     }
 
     pub async fn closed(&self) {
@@ -179,7 +244,7 @@ impl tokio_stream::Stream for Events {
             return Poll::Ready(Some(Err(error.into())));
         }
         if queue.events.is_empty() {
-            let done = queue.input_ended && queue.seats.is_empty() && queue.tournaments == 0;
+            let done = queue.input_ended && queue.seats.is_empty() && queue.engagements == 0;
             queue.waker = Some(context.waker().clone());
             return if done { Poll::Ready(None) } else { Poll::Pending };
         }
@@ -191,14 +256,18 @@ impl tokio_stream::Stream for Events {
         *gathered = false;
         let (mut events, mut batch_bytes) = (Vec::with_capacity(queue.events.len().min(4096)), 0);
         while batch_bytes < MAX_BATCH_BYTES
-            && let Some((event, bytes)) = queue.events.pop_front()
+            && let Some(Queued { mut event, game, bytes }) = queue.events.pop_front()
         {
-            events.push(event);
+            queue.bytes -= bytes;
             batch_bytes += bytes;
+            if let (Event::Joined(joined), Some(game)) = (&mut event, game) {
+                batch_bytes += game.bytes();
+                joined.game = Some((&*game).into());
+            }
+            events.push(pb::Event { event: Some(event) });
         }
-        queue.bytes -= batch_bytes;
         if queue.bytes == 0 && queue.memory.amount() > MEMORY_STEP {
-            drop(queue.memory.resize(MEMORY_STEP));
+            queue.memory.force(MEMORY_STEP);
         }
         Poll::Ready(Some(Ok(pb::PlayResponse { events })))
     }

@@ -1,0 +1,57 @@
+//! Who may use each route. A route that is not listed is the owner's alone. Where a key may watch or play, the route
+//! itself holds it to its own match or tournament.
+
+use super::caller::Caller;
+use crate::base::error::{Result, ensure};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Need {
+    /// Not even a token.
+    Nothing,
+    Watch,
+    Play,
+    /// Watching the whole server.
+    Oversee,
+    Own,
+}
+
+pub(super) fn of_grpc(path: &str) -> Need {
+    match path.strip_prefix("/equicast.v1.EquicastService/") {
+        Some("ListGames" | "ListAgents" | "GetMatch" | "ListMatches" | "WatchMatch") => Need::Watch,
+        Some("GetTournament" | "ListTournaments" | "WatchTournament") => Need::Watch,
+        Some("Play") => Need::Play,
+        None if path.starts_with("/grpc.health.") => Need::Nothing,
+        None if path.starts_with("/grpc.reflection.") => Need::Watch,
+        _ => Need::Own,
+    }
+}
+
+/// `route` is as the router has it, with its placeholders.
+pub(super) fn of_web(reads: bool, route: &str) -> Need {
+    match (reads, route) {
+        // The page and its scripts hold no data, and must load so that they can ask for the token.
+        (true, "/" | "/assets/{name}") => Need::Nothing,
+        (true, "/api/caller" | "/api/catalogue" | "/api/matches" | "/api/matches/{id}") => Need::Watch,
+        (true, "/api/tournaments" | "/api/tournaments/{id}") => Need::Watch,
+        (true, "/metrics") => Need::Oversee,
+        (false, "/api/matches/{id}/seat" | "/api/tournaments/{id}/enter") => Need::Play,
+        _ => Need::Own,
+    }
+}
+
+impl Need {
+    pub fn check(self, caller: &Caller) -> Result<()> {
+        match caller {
+            Caller::Owner => (),
+            Caller::Spectator => {
+                ensure!(!matches!(self, Self::Play | Self::Own), Denied, "the read-only token can only watch");
+            }
+            Caller::Holder(_) => ensure!(
+                !matches!(self, Self::Oversee | Self::Own),
+                Denied,
+                "a key can only play its own seats and watch their matches; this needs the server's token"
+            ),
+        }
+        Ok(())
+    }
+}

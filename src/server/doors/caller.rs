@@ -1,0 +1,59 @@
+//! Who is calling, and which matches and tournaments that lets it see.
+
+use std::sync::Arc;
+
+use super::keys::Key;
+use crate::base::error::{Error, Result, ensure, error};
+use crate::store::{Header, Place};
+
+#[derive(Clone)]
+pub(crate) enum Caller {
+    /// With the shared token, or on a server that has none.
+    Owner,
+    /// With the read-only token.
+    Spectator,
+    Holder(Arc<Key>),
+}
+
+pub(super) fn out_of_bounds() -> Error {
+    error!(Denied, "a key is good only for its own seat or tournament")
+}
+
+impl Caller {
+    pub fn place(&self) -> Option<&Place> {
+        match self {
+            Self::Holder(key) => Some(&key.place),
+            _ => None,
+        }
+    }
+
+    pub fn check_match(&self, header: &Header) -> Result<()> {
+        let allowed = match self.place() {
+            None => true,
+            Some(Place::Seat { match_id, .. }) => *match_id == header.id,
+            Some(Place::Entrant { tournament, .. }) => header.tournament() == Some(tournament),
+        };
+        if allowed { Ok(()) } else { Err(out_of_bounds()) }
+    }
+
+    pub fn check_tournament(&self, id: &str) -> Result<()> {
+        let own = |place: &Place| matches!(place, Place::Entrant { tournament, .. } if tournament == id);
+        ensure!(self.place().is_none_or(own), Denied, "{}", out_of_bounds());
+        Ok(())
+    }
+
+    /// Comes true when its key is revoked, if it has one.
+    pub fn revoked(&self) -> impl Future<Output = Error> + use<> {
+        let revoked = match self {
+            Self::Holder(key) => Some(key.revoked.fired()),
+            _ => None,
+        };
+        async move {
+            match revoked {
+                Some(revoked) => revoked.await,
+                None => std::future::pending().await,
+            }
+            error!(Unauthenticated, "this key has been revoked")
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! The dashboard's pages and the JSON behind them. These routes serve the page alone; programs should use gRPC.
+
+use std::sync::Arc;
+
+use axum::extract::{DefaultBodyLimit, Path, Query, State};
+use axum::http::{HeaderValue, header};
+use axum::response::{Html, IntoResponse, Response};
+use axum::routing::{get, post};
+use axum::{Extension, Json, Router};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::caller::Caller;
+use super::desk::Desk;
+use super::visit::visit;
+use super::web_error::Failure;
+use crate::base::error::error;
+use crate::base::text;
+use crate::report::page;
+use crate::rpc::pb::{self, command::Command};
+use crate::server::matches::paging::Page;
+use crate::server::matches::reader::{self, Subject};
+use crate::store::Place;
+
+const PAGE_SIZE: u32 = 20;
+const MAX_BODY_BYTES: usize = 64 << 10;
+/// The charting library sets inline styles, and charts are saved by way of blob images.
+const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src blob: data:; \
+                      connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+
+type Shared = State<Arc<Desk>>;
+type Who = Extension<Caller>;
+type Answer = Result<Json<Value>, Failure>;
+
+pub(crate) fn routes(desk: Arc<Desk>) -> Router {
+    Router::new()
+        .route("/", get(Html(page::DASHBOARD)))
+        .route("/assets/{name}", get(asset))
+        .route("/metrics", get(metrics))
+        .route("/api/caller", get(who))
+        .route("/api/catalogue", get(catalogue))
+        .route("/api/game", get(game))
+        .route("/api/matches", get(matches).post(create))
+        .route("/api/matches/{id}", get(one_match))
+        .route("/api/matches/{id}/cancel", post(cancel))
+        .route("/api/matches/{id}/seat", post(seat))
+        .route("/api/tournaments", get(tournaments))
+        .route("/api/tournaments/{id}", get(one_tournament))
+        .route("/api/tournaments/{id}/enter", post(enter))
+        .layer(DefaultBodyLimit::max(MAX_BODY_BYTES))
+        .layer(axum::middleware::map_response(async |mut response: Response| {
+            let headers = [
+                (header::CONTENT_SECURITY_POLICY, POLICY),
+                (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+                (header::CACHE_CONTROL, "no-store"),
+            ];
+            response.headers_mut().extend(headers.map(|(name, value)| (name, HeaderValue::from_static(value))));
+            response
+        }))
+        .with_state(desk)
+}
+
+async fn asset(Path(name): Path<String>) -> Result<Response, Failure> {
+    let (kind, body) = match name.as_str() {
+        "style.css" => ("text/css; charset=utf-8", page::STYLE.into()),
+        "dashboard.js" => ("text/javascript; charset=utf-8", page::dashboard_script()),
+        _ => return Err(error!(NotFound, "there is no such file").into()),
+    };
+    Ok(([(header::CONTENT_TYPE, kind)], body).into_response())
+}
+
+async fn metrics(State(desk): Shared) -> Result<Response, Failure> {
+    let gauges = [
+        ("open_matches", "Matches waiting or running", desk.matches.places.used()),
+        ("open_tournaments", "Tournaments running", desk.tournaments.places.used()),
+        ("open_streams", "Streams of every kind", desk.streams.used()),
+        ("memory_bytes", "Memory counted against --max-memory", desk.matches.memory.used()),
+    ];
+    let text = desk.matches.metrics.render(&gauges).map_err(|cause| error!(Io, "{cause}"))?;
+    Ok(([(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], text).into_response())
+}
+
+fn builtin(name: String) -> Option<pb::GameSource> {
+    Some(pb::GameSource { source: Some(pb::game_source::Source::Name(name)) })
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Parameters {
+    name: String,
+    page: String,
+}
+
+/// Lets the page offer only what the caller may do.
+async fn who(Extension(caller): Who) -> Json<Value> {
+    Json(match (&caller, caller.place()) {
+        (_, Some(Place::Entrant { tournament, name })) => {
+            json!({ "role": "entrant", "tournament": tournament, "name": name })
+        }
+        (_, Some(Place::Seat { match_id, seat })) => json!({ "role": "seat", "match": match_id, "seat": seat }),
+        (Caller::Spectator, _) => json!({ "role": "spectator" }),
+        _ => json!({ "role": "owner" }),
+    })
+}
+
+async fn catalogue() -> Json<Value> {
+    Json(json!({ "games": crate::game::catalogue(), "agents": crate::agent::catalogue() }))
+}
+
+async fn game(State(desk): Shared, Query(query): Query<Parameters>) -> Answer {
+    Ok(Json(json!({ "shape": desk.game(builtin(query.name)).await?.shape() })))
+}
+
+async fn matches(State(desk): Shared, Extension(caller): Who, Query(query): Query<Parameters>) -> Answer {
+    let (items, next) = desk.list_matches(&caller, false, Page::new(PAGE_SIZE, &query.page)?).await?;
+    Ok(Json(json!({ "items": items, "next": next })))
+}
+
+async fn tournaments(State(desk): Shared, Extension(caller): Who, Query(query): Query<Parameters>) -> Answer {
+    let (items, next) = desk.list_tournaments(&caller, Page::new(PAGE_SIZE, &query.page)?).await?;
+    Ok(Json(json!({ "items": items, "next": next })))
+}
+
+/// The fields are text as typed, because a JavaScript number cannot hold every seed.
+#[derive(Deserialize)]
+struct Form {
+    game: String,
+    seats: Vec<String>,
+    rounds: String,
+    seed: String,
+}
+
+async fn create(State(desk): Shared, Json(form): Json<Form>) -> Answer {
+    let rounds = text::whole(&form.rounds).map_err(|error| error.within("rounds"))?;
+    let seed = (!form.seed.trim().is_empty())
+        .then(|| text::whole(&form.seed))
+        .transpose()
+        .map_err(|error| error.within("seed"))?;
+    let request =
+        pb::CreateMatchRequest { game: builtin(form.game), seats: form.seats, rounds, seed, ..Default::default() };
+    Ok(Json(json!(desk.create_match(request).await?.live.status.borrow().info())))
+}
+
+async fn cancel(State(desk): Shared, Path(id): Path<String>) -> Answer {
+    Ok(Json(json!(desk.matches.cancel(&id).await?)))
+}
+
+async fn one_match(State(desk): Shared, Extension(caller): Who, Path(id): Path<String>) -> Answer {
+    let found = desk.find_match(&caller, &id).await?;
+    let subject = reader::subject(&desk.matches, &found).await?;
+    let (found, summary) = reader::summary(&desk.matches, found, subject.clone()).await?;
+    let draw = move || {
+        let Subject { game, analyst } = subject;
+        let mut analyst = analyst.lock();
+        let view = page::match_view(&game, &summary, &mut analyst);
+        analyst.check_unstopped().map(|()| view)
+    };
+    let mut view = desk.matches.cores.short.run(draw).await?;
+    view["match"] = json!(found.status.info());
+    Ok(Json(view))
+}
+
+async fn one_tournament(State(desk): Shared, Extension(caller): Who, Path(id): Path<String>) -> Answer {
+    caller.check_tournament(&id)?;
+    let (info, results) = desk.tournaments.results(&id).await?;
+    let mut view = page::tournament_view(results);
+    view["tournament"] = json!(info);
+    Ok(Json(view))
+}
+
+#[derive(Deserialize)]
+struct SeatForm {
+    seat: u32,
+    secret: String,
+    /// The round and the action.
+    play: Option<(u64, u32)>,
+}
+
+async fn seat(
+    State(desk): Shared,
+    Extension(caller): Who,
+    Path(match_id): Path<String>,
+    Json(form): Json<SeatForm>,
+) -> Answer {
+    let SeatForm { seat, secret, play } = form;
+    let join = pb::Join { match_id: match_id.clone(), seat: Some(seat), secret, name: "browser".into(), tag: 0 };
+    let played =
+        play.map(|(round, action)| Command::Move(pb::Move { match_id, seat, round, action, forecast: Vec::new() }));
+    let commands = [Command::Join(join)].into_iter().chain(played).collect();
+    Ok(Json(visit(&desk, caller, commands, play.map_or(0, |(round, _)| round)).await?))
+}
+
+/// Registers a key's entrant, and waits a little for one of its matches.
+async fn enter(State(desk): Shared, Extension(caller): Who, Path(tournament_id): Path<String>) -> Answer {
+    let register = Command::Register(pb::Register { tournament_id, ..Default::default() });
+    Ok(Json(visit(&desk, caller, vec![register], 0).await?))
+}

@@ -1,0 +1,254 @@
+//! What gRPC and the dashboard both ask for, held to the server's limits and to what the caller may see.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::caller::{Caller, out_of_bounds};
+use super::keys::{self, Keys};
+use crate::base::error::{Error, ErrorKind, Result, ensure, error};
+use crate::base::random::{digest, fresh_token, seed_or_fresh};
+use crate::engine::{Config, DEFAULT_TOLERANCE, Deadlines, is_remote};
+use crate::forecast::Alias;
+use crate::game::{Game, ReadOptions, count_profiles_within};
+use crate::rpc::convert::mirror;
+use crate::rpc::pb::{self, game_source::Source};
+use crate::server::matches::lobby::Lobby;
+use crate::server::matches::paging::Page;
+use crate::server::matches::registry::{Found, Matches, Opened, Order};
+use crate::server::options::ServerOptions;
+use crate::server::resources::quota::{Quota, Share};
+use crate::server::resources::signal::shutting_down;
+use crate::server::tournaments::registry::Tournaments;
+use crate::store::{Invitation, MatchInfo, Place, TournamentInfo};
+use crate::tournament::{Bundle, Plan};
+
+/// The dashboard's address, as in `https://games.example:50051`.
+#[derive(Clone)]
+pub(super) struct Site(pub String);
+
+pub(crate) struct Desk {
+    pub options: ServerOptions,
+    pub matches: Arc<Matches>,
+    pub tournaments: Arc<Tournaments>,
+    pub keys: Arc<Keys>,
+    pub(super) lobby: Lobby,
+    pub(super) streams: Quota,
+    spectators_streams: Quota,
+    /// Invitations are made one at a time, so that the last key stored is the one that works.
+    inviting: tokio::sync::Mutex<()>,
+}
+
+/// Someone to invite.
+struct Invitee {
+    name: String,
+    place: Place,
+}
+
+impl Desk {
+    pub fn new(options: ServerOptions, matches: Arc<Matches>) -> Self {
+        let (streams, half) = (options.max_streams, options.max_streams.div_ceil(2));
+        Self {
+            tournaments: Arc::new(Tournaments::new(matches.clone())),
+            keys: Arc::default(),
+            lobby: Lobby::new(matches.clone()),
+            streams: Quota::new(streams, format!("{streams} open streams (--max-streams)")),
+            spectators_streams: Quota::new(half, format!("{half} spectators' streams (half of --max-streams)")),
+            inviting: tokio::sync::Mutex::default(),
+            options,
+            matches,
+        }
+    }
+
+    /// Takes up what was open before a restart.
+    pub async fn resume(&self) -> Result<()> {
+        for (digest, place) in self.matches.storage.with(|store| store.keys()).await? {
+            self.keys.add(digest, place);
+        }
+        self.matches.resume().await?;
+        self.tournaments.resume().await
+    }
+
+    /// A new stream's shares of the limits. A key has a few streams of its own, so nobody can lock an entrant out.
+    pub(super) fn places_for(&self, caller: &Caller) -> Result<Vec<Share>> {
+        Ok(match caller {
+            Caller::Owner => vec![self.streams.take(1)?],
+            Caller::Spectator => vec![self.spectators_streams.take(1)?, self.streams.take(1)?],
+            Caller::Holder(key) => vec![key.streams.take(1)?, self.streams.force(1)],
+        })
+    }
+
+    /// Comes true, with the reason, when the caller's streams must end.
+    pub(super) fn cut_off(&self, caller: &Caller) -> impl Future<Output = Error> + use<> {
+        let (revoked, shutdown) = (caller.revoked(), self.matches.shutdown.fired());
+        async move {
+            tokio::select! {
+                error = revoked => error,
+                () = shutdown => shutting_down(),
+            }
+        }
+    }
+
+    /// The game that a request names or carries. No path is ever opened.
+    pub(super) async fn game(&self, source: Option<pb::GameSource>) -> Result<Arc<Game>> {
+        let source =
+            source.and_then(|source| source.source).ok_or_else(|| error!(Invalid, "the request names no game"))?;
+        let limit = self.options.max_payoffs as usize;
+        let build = move || {
+            let game = match source {
+                Source::Name(name) => Game::builtin_within(&name, limit)?,
+                Source::Game(game) => game.try_into()?,
+                Source::File(file) => Game::from_bytes(&file.content, &file.name, &ReadOptions::default())?,
+            };
+            count_profiles_within(game.shape(), limit).map(|_| Arc::new(game))
+        };
+        self.matches.cores.short.run(build).await
+    }
+
+    pub(super) async fn create_match(&self, request: pb::CreateMatchRequest) -> Result<Opened> {
+        check_rounds(request.rounds, self.options.max_rounds)?;
+        let deadlines = Deadlines::try_from(request.deadlines.unwrap_or_default())?;
+        deadlines.check()?;
+        let record = request.record.map(mirror).transpose().map_err(|error| error.within("record"))?;
+        let (seed, tolerance) = (seed_or_fresh(request.seed)?, request.tolerance.unwrap_or(DEFAULT_TOLERANCE));
+        let config =
+            Config { seed, tolerance, ..Config::new(self.game(request.game).await?, request.seats, request.rounds) };
+        let order = Order { id: fresh_token(6)?, config, record, deadlines, fixture: None, guests: Vec::new() };
+        Ok(self.matches.open(order).await?)
+    }
+
+    pub(super) async fn create_tournament(&self, request: pb::CreateTournamentRequest) -> Result<TournamentInfo> {
+        let alias = request.calibrated.map_or(Ok(Alias::CURRENT), |text| text.parse())?;
+        let files = request.files.into_iter().map(|(name, content)| (name, hex::encode(content))).collect();
+        let (max_payoffs, max_rounds) = (self.options.max_payoffs as usize, self.options.max_rounds);
+        let read = move |bundle: &Bundle| {
+            let plan = Plan { alias, ..bundle.plan(max_payoffs)? };
+            check_rounds(plan.rounds, max_rounds).map(|()| plan)
+        };
+        self.tournaments.create(Bundle { toml: request.toml, files }, read).await
+    }
+
+    /// A key learns nothing of other matches, not even whether they exist.
+    pub(super) async fn find_match(&self, caller: &Caller, id: &str) -> Result<Found> {
+        match self.matches.find(id).await {
+            Ok(found) => caller.check_match(&found.status.record.header).map(|()| found),
+            Err(error) if error.kind() == ErrorKind::NotFound && caller.place().is_some() => Err(out_of_bounds()),
+            Err(error) => Err(error),
+        }
+    }
+
+    pub(super) async fn list_matches(
+        &self,
+        caller: &Caller,
+        open_seats: bool,
+        page: Page,
+    ) -> Result<(Vec<MatchInfo>, String)> {
+        match caller.place() {
+            None if open_seats => Ok(self.lobby.list(page)),
+            None => self.matches.list(None, page).await,
+            Some(_) if open_seats => Ok(Default::default()),
+            Some(Place::Entrant { tournament, .. }) => self.matches.list(Some(tournament.clone()), page).await,
+            Some(Place::Seat { match_id, .. }) => {
+                Ok((vec![self.matches.find(match_id).await?.status.info()], String::new()))
+            }
+        }
+    }
+
+    pub(super) async fn list_tournaments(&self, caller: &Caller, page: Page) -> Result<(Vec<TournamentInfo>, String)> {
+        match caller.place() {
+            None => self.tournaments.list(page).await,
+            Some(Place::Entrant { tournament, .. }) => {
+                Ok((vec![self.tournaments.info(tournament).await?], String::new()))
+            }
+            Some(Place::Seat { .. }) => Ok(Default::default()),
+        }
+    }
+
+    pub(super) async fn delete_match(&self, id: &str) -> Result<()> {
+        self.matches.delete(id).await?;
+        self.keys.revoke(|place| matches!(place, Place::Seat { match_id, .. } if match_id == id));
+        Ok(())
+    }
+
+    pub(super) async fn delete_tournament(&self, id: &str) -> Result<()> {
+        self.tournaments.delete(id).await?;
+        self.keys.revoke(|place| matches!(place, Place::Entrant { tournament, .. } if tournament == id));
+        Ok(())
+    }
+
+    /// With no `seats`, to every remote one.
+    pub(super) async fn invite_to_match(
+        &self,
+        id: &str,
+        mut seats: Vec<usize>,
+        site: &Site,
+    ) -> Result<Vec<Invitation>> {
+        let Found { status, live } = self.matches.find(id).await?;
+        let live = live.ok_or_else(|| error!(WrongState, "match {id} is {}", status.info().state))?;
+        if seats.is_empty() {
+            seats.extend((0..live.header.seats.len()).filter(|&seat| is_remote(&live.header.seats[seat])));
+        }
+        ensure!(!seats.is_empty(), WrongState, "match {id} has no remote seat");
+        seats.sort_unstable();
+        seats.dedup();
+        let invitee = |&seat: &usize| Invitee {
+            name: live.game.players().get(seat).cloned().unwrap_or_default(),
+            place: Place::Seat { match_id: id.into(), seat },
+        };
+        let store = |digests| live.invite(seats.iter().copied().zip::<Vec<String>>(digests).collect());
+        self.invite(seats.iter().map(invitee).collect(), &format!("{}/#/matches/{id}", site.0), store).await
+    }
+
+    /// With no `names`, to every remote entrant.
+    pub(super) async fn invite_to_tournament(
+        &self,
+        id: &str,
+        names: Vec<String>,
+        site: &Site,
+    ) -> Result<Vec<Invitation>> {
+        let names = self.tournaments.remote_entrants(id, names).await?;
+        let invitee = |name: &String| Invitee {
+            name: name.clone(),
+            place: Place::Entrant { tournament: id.into(), name: name.clone() },
+        };
+        let store = |digests| self.tournaments.invite(id, names.iter().cloned().zip::<Vec<String>>(digests).collect());
+        self.invite(names.iter().map(invitee).collect(), &format!("{}/#/tournaments/{id}", site.0), store).await
+    }
+
+    /// Makes a key for each, has `store` keep their digests, and puts them in place of the old ones.
+    async fn invite<F: Future<Output = Result<()>>>(
+        &self,
+        invitees: Vec<Invitee>,
+        page: &str,
+        store: impl FnOnce(Vec<String>) -> F,
+    ) -> Result<Vec<Invitation>> {
+        let _turn = self.inviting.lock().await;
+        let keys = invitees.iter().map(|_| keys::fresh()).collect::<Result<Vec<_>>>()?;
+        store(keys.iter().map(|key| digest(key)).collect()).await?;
+        let places: HashSet<_> = invitees.iter().map(|invitee| &invitee.place).collect();
+        self.keys.revoke(|place| places.contains(place));
+        let hand_out = |(Invitee { name, place }, key): (Invitee, String)| {
+            let seat = if let Place::Seat { seat, .. } = place { Some(seat) } else { None };
+            self.keys.add(digest(&key), place);
+            Invitation { entrant: name, seat, link: format!("{page}?key={key}"), key }
+        };
+        Ok(invitees.into_iter().zip(keys).map(hand_out).collect())
+    }
+
+    pub(super) async fn back_up(&self) -> Result<pb::BackupResponse> {
+        let data = self
+            .options
+            .data
+            .as_ref()
+            .ok_or_else(|| error!(WrongState, "this server keeps no data; start it with --data"))?;
+        let folder = std::path::absolute(data)?.join("backup");
+        Ok(pb::BackupResponse {
+            bytes: self.matches.storage.back_up(&folder).await?,
+            folder: folder.display().to_string(),
+        })
+    }
+}
+
+fn check_rounds(rounds: u64, limit: u64) -> Result<()> {
+    ensure!(rounds <= limit, Limit, "{rounds} rounds is over this server's limit of {limit} (--max-rounds)");
+    Ok(())
+}

@@ -1,0 +1,135 @@
+//! Who may come in: a token or a key for every caller, and the Host and Origin headers for browsers.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use axum::extract::{MatchedPath, Request, State};
+use axum::http::uri::Authority;
+use axum::http::{HeaderName, Method, header};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
+use subtle::ConstantTimeEq;
+
+use super::access::{self, Need};
+use super::caller::Caller;
+use super::desk::Site;
+use super::keys::{self, Keys};
+use super::web_error::Failure;
+use crate::base::error::{Result, ensure, error};
+use crate::server::options::ServerOptions;
+
+pub(crate) struct Guard {
+    pub options: ServerOptions,
+    pub own_ip: IpAddr,
+    pub keys: Arc<Keys>,
+}
+
+fn header(request: &Request, name: HeaderName) -> Option<&str> {
+    request.headers().get(name).map(|value| value.to_str().unwrap_or("?"))
+}
+
+fn authority(request: &Request) -> Option<Authority> {
+    header(request, header::HOST).map_or(request.uri().authority().cloned(), |host| host.parse().ok())
+}
+
+fn is_grpc_path(path: &str) -> bool {
+    path.starts_with("/equicast.v1.") || path.starts_with("/grpc.")
+}
+
+pub(super) fn is_grpc(request: &Request) -> bool {
+    header(request, header::CONTENT_TYPE).is_some_and(|kind| kind.starts_with("application/grpc"))
+}
+
+impl Guard {
+    fn identify(&self, request: &Request) -> Result<Caller> {
+        let shown = header(request, header::AUTHORIZATION).and_then(|value| value.strip_prefix("Bearer "));
+        let is = |token: &Option<String>| {
+            shown.zip(token.as_ref()).is_some_and(|(shown, token)| shown.as_bytes().ct_eq(token.as_bytes()).into())
+        };
+        match shown {
+            _ if is(&self.options.token) => Ok(Caller::Owner),
+            _ if is(&self.options.read_token) => Ok(Caller::Spectator),
+            Some(key) if keys::is_key(key) => {
+                let unknown = || error!(Unauthenticated, "this key is unknown, or has been revoked");
+                self.keys.find(key).map(Caller::Holder).ok_or_else(unknown)
+            }
+            _ if self.options.token.is_none() => Ok(Caller::Owner),
+            Some(_) => Err(error!(Unauthenticated, "the token is wrong")),
+            None => Err(error!(Unauthenticated, "this server needs its token, as `authorization: Bearer TOKEN`")),
+        }
+    }
+
+    /// A foreign Host is what DNS rebinding looks like.
+    fn check_host(&self, request: &Request) -> Result<()> {
+        let host = authority(request).map(|authority| authority.host().to_lowercase()).unwrap_or_default();
+        let ours = |ip: IpAddr| ip.is_loopback() || ip == self.own_ip || self.own_ip.is_unspecified();
+        let allowed = self.options.allow_host.iter().any(|allowed| allowed.eq_ignore_ascii_case(&host));
+        ensure!(
+            host == "localhost" || allowed || host.trim_matches(['[', ']']).parse().is_ok_and(ours),
+            Denied,
+            "this Host is not the server's; its operator can allow it with --allow-host"
+        );
+        Ok(())
+    }
+
+    /// A foreign Origin is another site's page.
+    fn check_origin(&self, request: &Request) -> Result<()> {
+        let Some(origin) = header(request, header::ORIGIN) else { return Ok(()) };
+        self.check_host(request)?;
+        let site = origin.split_once("://").map(|(_, site)| site);
+        let same = site.zip(authority(request)).is_some_and(|(site, own)| site.eq_ignore_ascii_case(own.as_str()));
+        ensure!(same, Denied, "requests from other sites are refused");
+        Ok(())
+    }
+
+    /// Where others reach the dashboard: under the first name that it is allowed, or else as this caller reached it.
+    fn site(&self, request: &Request) -> Site {
+        let scheme = if self.options.tls_cert.is_some() { "https" } else { "http" };
+        let asked = authority(request);
+        let port = asked.as_ref().and_then(Authority::port_u16).map_or(String::new(), |port| format!(":{port}"));
+        let asked_host = asked.as_ref().map_or("localhost", Authority::host);
+        let mut allowed = self.options.allow_host.iter().map(String::as_str);
+        let host = allowed.clone().find(|host| host.eq_ignore_ascii_case(asked_host)).or(allowed.next());
+        Site(format!("{scheme}://{}{port}", host.unwrap_or(asked_host)))
+    }
+
+    fn admit(&self, request: &mut Request, need: Need) -> Result<()> {
+        self.check_origin(request)?;
+        if need != Need::Nothing {
+            let (caller, site) = (self.identify(request)?, self.site(request));
+            need.check(&caller)?;
+            request.extensions_mut().insert(caller);
+            request.extensions_mut().insert(site);
+        }
+        Ok(())
+    }
+
+    fn admit_to_web(&self, request: &mut Request) -> Result<()> {
+        let route = request.extensions().get::<MatchedPath>().map(MatchedPath::as_str);
+        let route = route.filter(|_| !is_grpc_path(request.uri().path()));
+        let route = route.ok_or_else(|| error!(NotFound, "there is no such page"))?;
+        // A scraper may know the server under any name, and the metrics are only counts.
+        if route != "/metrics" {
+            self.check_host(request)?;
+        }
+        let need = access::of_web([Method::GET, Method::HEAD].contains(request.method()), route);
+        self.admit(request, need)
+    }
+}
+
+pub(crate) async fn check(State(guard): State<Arc<Guard>>, mut request: Request, next: Next) -> Response {
+    let path = request.uri().path();
+    let refusal = if !is_grpc(&request) {
+        guard.admit_to_web(&mut request).err().map(|error| Failure(error).into_response())
+    } else if is_grpc_path(path) {
+        // gRPC clients use any name for the server and send no Origin; a browser's POST always sends one.
+        let need = access::of_grpc(path);
+        guard.admit(&mut request, need).err().map(|error| tonic::Status::from(error).into_http())
+    } else {
+        Some(tonic::Status::unimplemented("there is no such service").into_http())
+    };
+    match refusal {
+        Some(refusal) => refusal,
+        None => next.run(request).await,
+    }
+}

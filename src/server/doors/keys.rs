@@ -1,0 +1,51 @@
+//! The keys that have been handed out. Only their digests are kept.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use parking_lot::RwLock;
+
+use crate::base::error::Result;
+use crate::base::random::{digest, fresh_token};
+use crate::server::resources::quota::Quota;
+use crate::server::resources::signal::Signal;
+use crate::store::Place;
+
+/// It tells a key that has been revoked from a token that a server without one may ignore.
+const PREFIX: &str = "eqk_";
+const STREAMS_EACH: u64 = 32;
+
+pub(crate) struct Key {
+    pub digest: String,
+    pub place: Place,
+    pub revoked: Signal,
+    /// Its own, so that nobody else can use them up.
+    pub streams: Quota,
+}
+
+#[derive(Default)]
+pub(crate) struct Keys(RwLock<HashMap<String, Arc<Key>>>);
+
+pub(super) fn fresh() -> Result<String> {
+    Ok(format!("{PREFIX}{}", fresh_token(16)?))
+}
+
+pub(super) fn is_key(token: &str) -> bool {
+    token.starts_with(PREFIX)
+}
+
+impl Keys {
+    pub(super) fn find(&self, token: &str) -> Option<Arc<Key>> {
+        self.0.read().get(&digest(token)).cloned()
+    }
+
+    pub fn add(&self, digest: String, place: Place) {
+        let streams = Quota::new(STREAMS_EACH, format!("{STREAMS_EACH} open streams for one key"));
+        self.0.write().insert(digest.clone(), Arc::new(Key { digest, place, revoked: Signal::new(), streams }));
+    }
+
+    /// Forgets the keys of these places, and ends their streams.
+    pub(super) fn revoke(&self, unwanted: impl Fn(&Place) -> bool) {
+        self.0.write().extract_if(|_, key| unwanted(&key.place)).for_each(|(_, key)| key.revoked.fire());
+    }
+}

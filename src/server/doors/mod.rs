@@ -1,0 +1,16 @@
+//! The ways in, gRPC and the web, and who is calling.
+
+mod access;
+mod caller;
+pub(super) mod dashboard;
+pub(super) mod desk;
+mod forecast;
+pub(super) mod guard;
+pub(super) mod intake;
+pub(super) mod keys;
+pub(super) mod listener;
+mod seats;
+pub(super) mod service;
+mod visit;
+mod web_error;
+mod weight;

@@ -1,0 +1,238 @@
+//! The gRPC methods: unwrap the request, ask the desk, wrap the answer. The guard has already held the caller to
+//! [the method's rule](super::access).
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tonic::{Request, Response, Status, Streaming};
+
+use super::caller::Caller;
+use super::desk::{Desk, Site};
+use super::{forecast, seats};
+use crate::base::error::{Result, error};
+use crate::equilibrium::{self, CHECK_TOLERANCE, SolveOptions};
+use crate::rpc::convert::{mirror, widen};
+use crate::rpc::pb::{self, equicast_service_server::EquicastService};
+use crate::server::matches::paging::Page;
+use crate::server::matches::{reader, watch};
+use crate::server::resources::outbox::Events;
+use crate::server::resources::streams::{self, Sink, Stream};
+use crate::server::tournaments::registry::Tournaments;
+
+/// How often a tournament's watcher looks at it.
+const PACE: Duration = Duration::from_millis(200);
+
+pub(crate) struct Service(pub Arc<Desk>);
+
+type Answer<T> = Result<Response<T>, Status>;
+
+/// What the guard has noted of a request.
+fn noted<T: Clone + Send + Sync + 'static>(request: &Request<impl Sized>) -> Result<T> {
+    request.extensions().get().cloned().ok_or_else(|| error!(Denied, "the request has not passed the guard"))
+}
+
+fn unwrap<T>(request: Request<T>) -> Result<(Caller, T)> {
+    Ok((noted(&request)?, request.into_inner()))
+}
+
+/// Runs `work` to its end even if the caller leaves.
+async fn unbroken<T: Send + 'static>(work: impl Future<Output = Result<T>> + Send + 'static) -> Result<T> {
+    tokio::spawn(work).await.map_err(|cause| error!(Solver, "a task failed: {cause}"))?
+}
+
+impl Service {
+    fn stream<T: Send + 'static, F: Future<Output = Result<()>> + Send + 'static>(
+        &self,
+        caller: &Caller,
+        produce: impl FnOnce(Sink<T>) -> F,
+    ) -> Answer<Stream<T>> {
+        Ok(streams::open(self.0.places_for(caller)?, self.0.cut_off(caller), produce).into())
+    }
+}
+
+async fn watch_tournament(
+    tournaments: Arc<Tournaments>,
+    id: String,
+    sink: Sink<pb::WatchTournamentResponse>,
+) -> Result<()> {
+    let mut sent = None;
+    while let info = tournaments.info(&id).await?
+        && info.state.is_open()
+    {
+        if sent.as_ref() != Some(&info) {
+            sink.send(pb::WatchTournamentResponse { tournament: mirror(sent.insert(info))?, results: None }).await?;
+        }
+        tokio::time::sleep(PACE).await;
+    }
+    let (tournament, results) = mirror(tournaments.results(&id).await?)?;
+    sink.send(pb::WatchTournamentResponse { tournament, results }).await
+}
+
+#[tonic::async_trait]
+impl EquicastService for Service {
+    type WatchMatchStream = Stream<pb::WatchMatchResponse>;
+    type PlayStream = Events;
+    type ForecastStream = Stream<pb::ForecastResponse>;
+    type WatchTournamentStream = Stream<pb::WatchTournamentResponse>;
+
+    async fn list_games(&self, _: Request<pb::ListGamesRequest>) -> Answer<pb::ListGamesResponse> {
+        Ok(pb::ListGamesResponse { games: mirror(crate::game::catalogue())? }.into())
+    }
+
+    async fn list_agents(&self, _: Request<pb::ListAgentsRequest>) -> Answer<pb::ListAgentsResponse> {
+        Ok(pb::ListAgentsResponse { agents: mirror(crate::agent::catalogue())? }.into())
+    }
+
+    async fn get_game(&self, request: Request<pb::GetGameRequest>) -> Answer<pb::GetGameResponse> {
+        Ok(pb::GetGameResponse { game: Some((&*self.0.game(request.into_inner().game).await?).into()) }.into())
+    }
+
+    async fn solve(&self, request: Request<pb::SolveRequest>) -> Answer<pb::SolveResponse> {
+        let pb::SolveRequest { game, objective, coarse, polygon } = request.into_inner();
+        let objective = if objective.is_empty() { Default::default() } else { objective.parse()? };
+        let game = self.0.game(game).await?;
+        let lane = self.0.matches.cores.analysing(&game);
+        let solve = move || mirror(equilibrium::solve(&game, &SolveOptions { objective, coarse, polygon })?);
+        Ok(Response::new(lane.run(solve).await?))
+    }
+
+    async fn check(&self, request: Request<pb::CheckRequest>) -> Answer<pb::CheckResponse> {
+        let pb::CheckRequest { game, joint, tolerance } = request.into_inner();
+        let game = self.0.game(game).await?;
+        let lane = self.0.matches.cores.analysing(&game);
+        let check = move || mirror(equilibrium::check(&game, &joint, tolerance.unwrap_or(CHECK_TOLERANCE))?);
+        Ok(Response::new(lane.run(check).await?))
+    }
+
+    async fn create_match(&self, request: Request<pb::CreateMatchRequest>) -> Answer<pb::CreateMatchResponse> {
+        let opened = self.0.create_match(request.into_inner()).await?;
+        let info = opened.live.status.borrow().info();
+        Ok(pb::CreateMatchResponse { r#match: mirror(info)?, notices: opened.notices }.into())
+    }
+
+    async fn get_match(&self, request: Request<pb::GetMatchRequest>) -> Answer<pb::GetMatchResponse> {
+        let (caller, pb::GetMatchRequest { match_id, brief, with_game }) = unwrap(request)?;
+        let (matches, mut found) = (&self.0.matches, self.0.find_match(&caller, &match_id).await?);
+        let mut answer = pb::GetMatchResponse::default();
+        if with_game || !brief {
+            let subject = reader::subject(matches, &found).await?;
+            answer.game = with_game.then(|| (&*subject.game).into());
+            if !brief {
+                let summary;
+                (found, summary) = reader::summary(matches, found, subject).await?;
+                answer.summary = matches.cores.short.run(move || mirror(summary)).await?;
+            }
+        }
+        answer.r#match = mirror(found.status.info())?;
+        Ok(answer.into())
+    }
+
+    async fn list_matches(&self, request: Request<pb::ListMatchesRequest>) -> Answer<pb::ListMatchesResponse> {
+        let (caller, request) = unwrap(request)?;
+        let page = Page::new(request.page_size, &request.page_token)?;
+        let (matches, next_page_token) = mirror(self.0.list_matches(&caller, request.open_seats, page).await?)?;
+        Ok(pb::ListMatchesResponse { matches, next_page_token }.into())
+    }
+
+    async fn cancel_match(&self, request: Request<pb::CancelMatchRequest>) -> Answer<pb::CancelMatchResponse> {
+        Ok(pb::CancelMatchResponse { r#match: mirror(self.0.matches.cancel(&request.get_ref().match_id).await?)? }
+            .into())
+    }
+
+    async fn delete_match(&self, request: Request<pb::DeleteMatchRequest>) -> Answer<pb::DeleteMatchResponse> {
+        let desk = self.0.clone();
+        unbroken(async move { desk.delete_match(&request.get_ref().match_id).await }).await?;
+        Ok(pb::DeleteMatchResponse {}.into())
+    }
+
+    async fn invite_to_match(&self, request: Request<pb::InviteToMatchRequest>) -> Answer<pb::InviteToMatchResponse> {
+        let (desk, site) = (self.0.clone(), noted::<Site>(&request)?);
+        let pb::InviteToMatchRequest { match_id, seats } = request.into_inner();
+        let invitations = unbroken(async move { desk.invite_to_match(&match_id, widen(&seats), &site).await }).await?;
+        Ok(pb::InviteToMatchResponse { invitations: mirror(invitations)? }.into())
+    }
+
+    async fn watch_match(&self, request: Request<pb::WatchMatchRequest>) -> Answer<Self::WatchMatchStream> {
+        let (caller, request) = unwrap(request)?;
+        let found = self.0.find_match(&caller, &request.match_id).await?;
+        let (subject, storage) = (reader::subject(&self.0.matches, &found).await?, self.0.matches.storage.clone());
+        self.stream(&caller, |sink| watch::watch(storage, found, subject, request, sink))
+    }
+
+    async fn play(&self, request: Request<Streaming<pb::PlayRequest>>) -> Answer<Self::PlayStream> {
+        let (caller, requests) = unwrap(request)?;
+        Ok(seats::open(&self.0, caller, requests)?.into())
+    }
+
+    async fn forecast(&self, request: Request<Streaming<pb::ForecastRequest>>) -> Answer<Self::ForecastStream> {
+        let (caller, requests) = unwrap(request)?;
+        let (lane, memory) = (self.0.matches.cores.play.clone(), self.0.matches.memory.force(0));
+        self.stream(&caller, |sink| forecast::serve(lane, memory, requests, sink))
+    }
+
+    async fn create_tournament(
+        &self,
+        request: Request<pb::CreateTournamentRequest>,
+    ) -> Answer<pb::CreateTournamentResponse> {
+        let info = self.0.create_tournament(request.into_inner()).await?;
+        Ok(pb::CreateTournamentResponse { tournament: mirror(info)? }.into())
+    }
+
+    async fn get_tournament(&self, request: Request<pb::GetTournamentRequest>) -> Answer<pb::GetTournamentResponse> {
+        let (caller, request) = unwrap(request)?;
+        caller.check_tournament(&request.tournament_id)?;
+        let (tournament, results) = mirror(self.0.tournaments.results(&request.tournament_id).await?)?;
+        Ok(pb::GetTournamentResponse { tournament, results }.into())
+    }
+
+    async fn list_tournaments(
+        &self,
+        request: Request<pb::ListTournamentsRequest>,
+    ) -> Answer<pb::ListTournamentsResponse> {
+        let (caller, request) = unwrap(request)?;
+        let page = Page::new(request.page_size, &request.page_token)?;
+        let (tournaments, next_page_token) = mirror(self.0.list_tournaments(&caller, page).await?)?;
+        Ok(pb::ListTournamentsResponse { tournaments, next_page_token }.into())
+    }
+
+    async fn cancel_tournament(
+        &self,
+        request: Request<pb::CancelTournamentRequest>,
+    ) -> Answer<pb::CancelTournamentResponse> {
+        let info = self.0.tournaments.cancel(&request.get_ref().tournament_id).await?;
+        Ok(pb::CancelTournamentResponse { tournament: mirror(info)? }.into())
+    }
+
+    async fn watch_tournament(
+        &self,
+        request: Request<pb::WatchTournamentRequest>,
+    ) -> Answer<Self::WatchTournamentStream> {
+        let (caller, request) = unwrap(request)?;
+        caller.check_tournament(&request.tournament_id)?;
+        self.stream(&caller, |sink| watch_tournament(self.0.tournaments.clone(), request.tournament_id, sink))
+    }
+
+    async fn delete_tournament(
+        &self,
+        request: Request<pb::DeleteTournamentRequest>,
+    ) -> Answer<pb::DeleteTournamentResponse> {
+        let desk = self.0.clone();
+        unbroken(async move { desk.delete_tournament(&request.get_ref().tournament_id).await }).await?;
+        Ok(pb::DeleteTournamentResponse {}.into())
+    }
+
+    async fn invite_to_tournament(
+        &self,
+        request: Request<pb::InviteToTournamentRequest>,
+    ) -> Answer<pb::InviteToTournamentResponse> {
+        let (desk, site) = (self.0.clone(), noted::<Site>(&request)?);
+        let pb::InviteToTournamentRequest { tournament_id, names } = request.into_inner();
+        let invitations =
+            unbroken(async move { desk.invite_to_tournament(&tournament_id, names, &site).await }).await?;
+        Ok(pb::InviteToTournamentResponse { invitations: mirror(invitations)? }.into())
+    }
+
+    async fn backup(&self, _: Request<pb::BackupRequest>) -> Answer<pb::BackupResponse> {
+        Ok(self.0.back_up().await?.into())
+    }
+}

@@ -1,0 +1,81 @@
+//! A match's game and its analysed result, for anyone who reads it.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use parking_lot::Mutex;
+use tokio::sync::oneshot;
+
+use super::registry::{Found, Matches};
+use crate::base::error::Result;
+use crate::engine::Summary;
+use crate::engine::analysis::Analyst;
+use crate::game::Game;
+use crate::server::table::handle::{Command, Live, Pause};
+use crate::server::table::state::summary_from;
+
+/// How long a reader waits for a busy match before it is given the last stored checkpoint.
+const SUMMARY_PATIENCE: Duration = Duration::from_secs(10);
+/// How long it waits for a replay, which for most matches is over by then.
+const REPLAY_PATIENCE: Duration = Duration::from_millis(500);
+
+/// A match's game, and the analyst that remembers its linear programs.
+#[derive(Clone)]
+pub(crate) struct Subject {
+    pub game: Arc<Game>,
+    pub analyst: Arc<Mutex<Analyst>>,
+}
+
+pub(crate) async fn subject(matches: &Matches, found: &Found) -> Result<Subject> {
+    let key = found.status.record.key;
+    Ok(match &found.live {
+        Some(live) => Subject { game: live.game.clone(), analyst: live.analyst.clone() },
+        None => Subject { game: matches.storage.with(move |store| store.game(key)).await?, analyst: Arc::default() },
+    })
+}
+
+/// `None` if the match is in no state to say.
+async fn ask(live: &Live) -> Option<Summary> {
+    let mut status = live.status.clone();
+    let caught_up = status.wait_for(|status| status.pause != Some(Pause::Replaying));
+    tokio::time::timeout(REPLAY_PATIENCE, caught_up).await.ok()?.ok()?.check_storage().ok()?;
+    let (answer, answered) = oneshot::channel();
+    live.send(Command::Summary(answer));
+    tokio::select! {
+        summary = answered => summary.ok(),
+        _ = status.wait_for(|status| status.check_storage().is_err()) => None,
+        () = tokio::time::sleep(SUMMARY_PATIENCE) => None,
+    }
+}
+
+/// The match as it now stands, and its analysed result so far.
+pub(crate) async fn summary(matches: &Matches, mut found: Found, subject: Subject) -> Result<(Found, Summary)> {
+    let mut fresh = None;
+    if let Some(live) = &found.live {
+        fresh = ask(live).await;
+        found = matches.find(&live.header.id).await?;
+    }
+    let (record, storage) = (found.status.record.clone(), matches.storage.clone());
+    let Subject { game, analyst } = subject;
+    let lane = matches.cores.analysing(&game);
+    let summary = lane.run(move || {
+        let mut summary = match fresh {
+            _ if record.ending.is_some() => storage.now(|store| store.summary(record.key))?,
+            Some(summary) => summary,
+            None => {
+                let checkpoints = storage.now(|store| store.checkpoints(record.key, 0..=record.rounds))?;
+                let notices = vec!["the match is paused; these figures are from its last checkpoint".into()];
+                Summary { notices, ..summary_from(&record, &record.header.config(game.clone()), checkpoints) }
+            }
+        };
+        let (analysed, mut analyst) = (summary.ce_distance.is_some(), analyst.lock());
+        analyst.complete(&game, &mut summary);
+        analyst.check_unstopped()?;
+        if record.ending.is_some() && !analysed && summary.ce_distance.is_some() {
+            let kept = storage.now(|store| store.keep_summary(record.key, &summary));
+            kept.unwrap_or_else(|error| tracing::warn!("the analysis was not kept: {error}"));
+        }
+        Ok(summary)
+    });
+    Ok((found, summary.await?))
+}

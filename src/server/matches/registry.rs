@@ -1,0 +1,245 @@
+//! Opening, finding, listing and ending matches, for gRPC, the dashboard and tournaments alike.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::{Duration, Instant, SystemTime};
+
+use dashmap::DashMap;
+
+use super::paging::Page;
+use crate::base::error::{Error, ErrorKind, Result, ensure};
+use crate::base::random::fresh_token;
+use crate::engine::{Config, Deadlines, Match, is_remote};
+use crate::game::Game;
+use crate::server::resources::cores::Cores;
+use crate::server::resources::metrics::Metrics;
+use crate::server::resources::quota::{Quota, Share};
+use crate::server::resources::signal::Signal;
+use crate::server::resources::storage::Storage;
+use crate::server::table::driver::{Driver, Means};
+use crate::server::table::handle::{Live, Pause, Status};
+use crate::server::table::state::{Table, base_bytes};
+use crate::store::{Fixture, Header, MatchInfo, Record, Store, StoredMatch};
+
+const MAX_TITLE_CHARS: usize = 200;
+/// How long a caller waits for a cancelled match that cannot store its ending even past `--max-disk`.
+const CANCEL_PATIENCE: Duration = Duration::from_secs(5);
+
+/// A tournament's entrant in a seat.
+pub(crate) struct Guest {
+    pub name: String,
+    pub away_since: Instant,
+}
+
+/// A match to open.
+pub(crate) struct Order {
+    pub id: String,
+    pub config: Config,
+    pub record: Option<Record>,
+    pub deadlines: Deadlines,
+    pub fixture: Option<Fixture>,
+    /// In a tournament, one for each seat.
+    pub guests: Vec<Guest>,
+}
+
+pub(crate) struct Opened {
+    pub live: Arc<Live>,
+    /// Advice on the match.
+    pub notices: Vec<String>,
+}
+
+/// Why a match was not opened.
+pub(crate) enum Unopened {
+    /// It may be, once the server has room.
+    Full(Error),
+    Unplayable(Error),
+}
+
+impl From<Unopened> for Error {
+    fn from(unopened: Unopened) -> Self {
+        let (Unopened::Full(error) | Unopened::Unplayable(error)) = unopened;
+        error
+    }
+}
+
+/// A match that was looked up, open or not.
+pub(crate) struct Found {
+    pub status: Status,
+    pub live: Option<Arc<Live>>,
+}
+
+pub(crate) struct Matches {
+    /// The open ones. Ended ones are only in the store.
+    pub open: DashMap<String, Arc<Live>, hashbrown::DefaultHashBuilder>,
+    pub places: Quota,
+    pub memory: Quota,
+    pub storage: Storage,
+    pub cores: Cores,
+    pub metrics: Metrics,
+    pub shutdown: Signal,
+}
+
+impl Order {
+    fn header(self, config: &Config) -> Result<Header> {
+        let remote = config.seats.iter().any(|seat| is_remote(seat));
+        Ok(Header {
+            id: self.id,
+            title: config.game.title().lines().next().unwrap_or_default().chars().take(MAX_TITLE_CHARS).collect(),
+            shape: config.game.shape().to_vec(),
+            seats: config.seats.clone(),
+            calibrated: config.alias,
+            rounds: config.rounds,
+            seed: config.seed,
+            salt: fresh_token(16)?,
+            tolerance: config.tolerance,
+            record: self.record.unwrap_or(if remote { Record::Full } else { Record::Actions }),
+            deadlines: self.deadlines,
+            created: SystemTime::UNIX_EPOCH.elapsed().map_or(0, |age| age.as_secs()),
+            entrants: self.guests.into_iter().map(|guest| guest.name).collect(),
+            fixture: self.fixture,
+        })
+    }
+}
+
+impl Matches {
+    pub async fn open(self: &Arc<Self>, order: Order) -> Result<Opened, Unopened> {
+        let place = self.places.take(1).map_err(Unopened::Full)?;
+        let this = self.clone();
+        // Once begun this runs to its end even if the caller leaves, so no match is stored and then left unplayed.
+        let opened = self.cores.short.run(move || Ok(this.open_here(order, place)));
+        opened.await.map_err(Unopened::Full)?
+    }
+
+    fn open_here(self: &Arc<Self>, order: Order, place: Share) -> Result<Opened, Unopened> {
+        let mut memory = self.memory.force(0);
+        let mut cover = |bytes| {
+            self.memory.could_hold(bytes).map_err(Unopened::Unplayable)?;
+            memory.resize(bytes).map_err(Unopened::Full)
+        };
+        let bytes = base_bytes(&order.config, order.fixture.is_some());
+        cover(bytes)?;
+        let engine = Match::new(order.config.clone()).map_err(Unopened::Unplayable)?;
+        cover(bytes + engine.bytes())?;
+        let (game, notices, now) = (order.config.game.clone(), engine.warnings(), Instant::now());
+        let absences: Vec<_> = order.guests.iter().map(|guest| guest.away_since).collect();
+        let store = || {
+            let (header, json) = (order.header(engine.config())?, serde_json::to_string(&game)?);
+            self.storage.now(|store| store.create_match(header, &json))
+        };
+        let record = store().map_err(Unopened::Full)?;
+        tracing::debug!(id = record.header.id, game = ?record.header.title, "match created");
+        self.metrics.matches.inc();
+        let table = Table::new(record.clone(), engine, now, |seat| absences.get(seat).copied().unwrap_or(now));
+        Ok(Opened { live: self.start(record, game, Some(Box::new(table)), place, memory), notices })
+    }
+
+    /// Lists the match as open and drives it. With no table it is a stored one, to be replayed.
+    fn start(
+        self: &Arc<Self>,
+        record: StoredMatch,
+        game: Arc<Game>,
+        table: Option<Box<Table>>,
+        place: Share,
+        memory: Share,
+    ) -> Arc<Live> {
+        let means = Means {
+            storage: self.storage.clone(),
+            lane: self.cores.play.clone(),
+            substitutions: self.metrics.substitutions.clone(),
+            memory,
+        };
+        let pause = table.is_none().then_some(Pause::Replaying);
+        let driver = Driver::new(means, Status { record, pause }, game);
+        let (this, live, id) = (self.clone(), driver.live.clone(), driver.live.header.id.clone());
+        self.open.insert(id.clone(), live.clone());
+        self.shutdown.spawn_until(async move {
+            if let Err(error) = driver.run(table).await
+                && !this.shutdown.has_fired()
+            {
+                tracing::error!(id, "cannot end the match: {error}");
+            }
+            this.open.remove(&id);
+            drop(place);
+        });
+        live
+    }
+
+    pub async fn resume(self: &Arc<Self>) -> Result<()> {
+        let with_games = |store: &mut Store| {
+            let mut games = HashMap::new();
+            let with_game = |record: StoredMatch| Ok((store.shared_game(record.key, &mut games)?, record));
+            store.open_matches()?.into_iter().map(with_game).collect::<Result<Vec<_>>>()
+        };
+        let open = self.storage.with(with_games).await?;
+        if !open.is_empty() {
+            tracing::info!("resuming {} open matches", open.len());
+        }
+        for (game, record) in open {
+            let memory =
+                self.memory.force(base_bytes(&record.header.config(game.clone()), record.header.fixture.is_some()));
+            self.start(record, game, None, self.places.force(1), memory);
+        }
+        Ok(())
+    }
+
+    pub fn live(&self, id: &str) -> Option<Arc<Live>> {
+        self.open.get(id).map(|live| live.clone())
+    }
+
+    /// The open matches that `wanted` picks, oldest first.
+    pub fn select(&self, wanted: impl Fn(&Live) -> bool) -> Vec<Arc<Live>> {
+        let mut found: Vec<_> = self.open.iter().filter(|live| wanted(live)).map(|live| live.clone()).collect();
+        found.sort_unstable_by_key(|live| live.key);
+        found
+    }
+
+    pub async fn find(&self, id: &str) -> Result<Found> {
+        if let Some(live) = self.live(id) {
+            let status = live.status.borrow().clone();
+            return Ok(Found { live: status.record.ending.is_none().then_some(live), status });
+        }
+        let id = id.to_owned();
+        let record = self.storage.with(move |store| store.find_match(&id)).await?;
+        Ok(Found { status: Status { record, pause: None }, live: None })
+    }
+
+    /// A page of every match, or of one tournament's, and the next page's token.
+    pub async fn list(&self, tournament: Option<String>, page: Page) -> Result<(Vec<MatchInfo>, String)> {
+        let list = move |store: &mut Store| store.list_matches(tournament.as_deref(), page.before, page.size + 1);
+        let mut records = self.storage.with(list).await?;
+        let token = page.cut(&mut records, |record| record.key);
+        let info = |record: &StoredMatch| match self.live(&record.header.id) {
+            Some(live) => live.status.borrow().info(),
+            None => record.info(),
+        };
+        Ok((records.iter().map(info).collect(), token))
+    }
+
+    pub async fn cancel(&self, id: &str) -> Result<MatchInfo> {
+        let Found { status, live } = self.find(id).await?;
+        let Some(live) = live else { return Ok(status.info()) };
+        live.cancel();
+        loop {
+            match tokio::time::timeout(CANCEL_PATIENCE, live.ended()).await {
+                Ok(ended) => return Ok(ended?.info()),
+                Err(_) => {
+                    live.status.borrow().check_storage().map_err(|error| error.within("it will end when it can"))?
+                }
+            }
+        }
+    }
+
+    pub async fn delete(&self, id: &str) -> Result<()> {
+        let record = self.find(id).await?.status.record;
+        ensure!(record.ending.is_some(), WrongState, "match {id} is open; cancel it first");
+        if let Some(tournament) = record.header.tournament().map(str::to_owned) {
+            let running = match self.storage.with(move |store| store.find_tournament(&tournament)).await {
+                Err(error) if error.kind() == ErrorKind::NotFound => false,
+                found => found?.info.state.is_open(),
+            };
+            ensure!(!running, WrongState, "match {id} belongs to a tournament that is still running");
+        }
+        self.open.remove(id);
+        self.storage.delete(move |store| store.delete_some(record.key)).await
+    }
+}

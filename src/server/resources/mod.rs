@@ -1,0 +1,9 @@
+//! What the server has only so much of. Each handle is cheap to clone.
+
+pub(super) mod cores;
+pub(super) mod metrics;
+pub(super) mod outbox;
+pub(super) mod quota;
+pub(super) mod signal;
+pub(super) mod storage;
+pub(super) mod streams;

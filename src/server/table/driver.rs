@@ -1,0 +1,265 @@
+//! The task behind an open match. Each turn of its loop takes commands, plays, stores, and only then publishes.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use prometheus_client::metrics::counter::Counter;
+use tokio::sync::{mpsc, oneshot, watch};
+
+use super::handle::{Command, Live, Pause, Status};
+use super::state::{Table, from_last_checkpoint};
+use crate::base::error::{Error, Result};
+use crate::engine::{Match, Summary};
+use crate::game::Game;
+use crate::server::resources::cores::{Lane, blocking};
+use crate::server::resources::quota::Share;
+use crate::server::resources::storage::{Storage, Unstored};
+use crate::store::{Ending, State, StoredMatch, Update};
+
+const SLICE: Duration = Duration::from_millis(10);
+/// A round quicker than this is played on the async thread.
+const QUICK_ROUND: Duration = Duration::from_micros(200);
+const QUICK_GAME: usize = 1024;
+/// How often a match that waits for disk or memory asks again.
+const RETRY: Duration = Duration::from_millis(200);
+/// A match's share of memory grows in steps of this size.
+const MEMORY_STEP: usize = 16 << 10;
+
+/// What a match uses of the server.
+pub(crate) struct Means {
+    pub storage: Storage,
+    pub lane: Lane,
+    pub substitutions: Counter,
+    pub memory: Share,
+}
+
+pub(crate) struct Driver {
+    pub live: Arc<Live>,
+    means: Means,
+    inbox: mpsc::UnboundedReceiver<Command>,
+    status: watch::Sender<Status>,
+    /// Those who wait for the next update to be stored.
+    receipts: Vec<oneshot::Sender<()>>,
+    quick: bool,
+}
+
+impl Driver {
+    pub fn new(means: Means, status: Status, game: Arc<Game>) -> Self {
+        let (sender, inbox) = mpsc::unbounded_channel();
+        let (status, quick) = (watch::Sender::new(status), game.profiles() <= QUICK_GAME);
+        let live = Arc::new(Live::new(game, status.subscribe(), sender));
+        Self { live, means, inbox, status, receipts: Vec::new(), quick }
+    }
+
+    /// Plays a new match to its end, or with no table resumes a stored one.
+    pub async fn run(mut self, table: Option<Box<Table>>) -> Result<()> {
+        let table = match table {
+            Some(table) => Ok(table),
+            None => Box::pin(self.set_up_replay()).await,
+        };
+        let played = match table {
+            Ok(table) => self.play(table).await,
+            Err(error) => Err(error),
+        };
+        if let Err(error) = played {
+            Box::pin(self.abandon(error)).await?;
+        }
+        self.inbox.close();
+        while let Some(command) = self.inbox.recv().await {
+            self.live.answer_after_end(command);
+        }
+        Ok(())
+    }
+
+    async fn set_up_replay(&mut self) -> Result<Box<Table>> {
+        let (record, game) = (self.status.borrow().record.clone(), self.live.game.clone());
+        let key = record.key;
+        let checkpoints = self.means.storage.with(move |store| store.checkpoints(key, 0..=u64::MAX)).await?;
+        let set_up = move || {
+            let engine = Match::new(record.header.config(game))?;
+            Ok(Box::new(Table::resumed(record, engine, checkpoints, Instant::now())))
+        };
+        self.means.lane.run(set_up).await
+    }
+
+    /// Ends a match that has no table to go on with, by what its stored checkpoints say.
+    async fn abandon(&mut self, cause: Error) -> Result<()> {
+        let record = self.status.borrow().record.clone();
+        let (key, config) = (record.key, record.header.config(self.live.game.clone()));
+        let checkpoints = self.means.storage.with(move |store| store.checkpoints(key, 0..=u64::MAX)).await?;
+        tracing::warn!(id = record.header.id, "the match cannot go on: {cause}");
+        let stopped = Some(from_last_checkpoint(&format!("it cannot go on ({cause})"), record.rounds));
+        let summary = Summary { stopped, checkpoints: Vec::new(), ..Summary::from_checkpoints(&config, checkpoints) };
+        let ending =
+            Ending { state: State::Stopped, forfeited: Vec::new(), last_actions: Vec::new(), untold: Vec::new() };
+        let result = (ending.clone(), serde_json::to_string(&summary)?);
+        self.store(Update { key, ending: Some(result), ..Update::default() }).await;
+        self.status.send_replace(Status { record: StoredMatch { ending: Some(ending), ..record }, pause: None });
+        Ok(())
+    }
+
+    async fn play(&mut self, mut table: Box<Table>) -> Result<()> {
+        let mut first = None;
+        loop {
+            // Every command that came by `now` is read before any deadline is held against it.
+            let now = Instant::now();
+            table = self.obey_all(table, first, now).await?;
+            table.look(now);
+            let has_room = self.find_room(&mut table);
+            if has_room && table.is_ready(now) {
+                table = self.advance(table, now).await?;
+            }
+            if table.is_closing() {
+                table = self.means.lane.run(move || table.finish().map(|()| table)).await?;
+            }
+            self.store_and_show(&mut table, has_room).await;
+            let now = Instant::now();
+            table.publish(now)?;
+            if let Some(ending) = &table.record.ending {
+                tracing::debug!(id = table.record.header.id, state = %ending.state, rounds = table.record.rounds, "match ended");
+                return Ok(());
+            }
+            first = match if has_room { table.ready_at(now) } else { Some(now + RETRY) } {
+                Some(ready) if ready <= now => None,
+                Some(ready) => tokio::time::timeout_at(ready.into(), self.inbox.recv()).await.ok().flatten(),
+                None => self.inbox.recv().await,
+            };
+        }
+    }
+
+    async fn obey_all(
+        &mut self,
+        mut table: Box<Table>,
+        mut first: Option<Command>,
+        now: Instant,
+    ) -> Result<Box<Table>> {
+        let mut readers = Vec::new();
+        for _ in 0..=self.inbox.len() {
+            match first.take().or_else(|| self.inbox.try_recv().ok()) {
+                Some(Command::Seat { seat, claim, arrival }) => {
+                    table.seat(seat, claim, *arrival, &self.live.nudge, now)
+                }
+                Some(Command::Move { played, outbox, .. }) => table.play(played, &outbox),
+                Some(Command::Reserve(claims, receipt)) => {
+                    claims.into_iter().for_each(|claim| table.reserve(claim, now));
+                    self.receipts.push(receipt);
+                }
+                Some(Command::Summary(reader)) => readers.push(reader),
+                Some(Command::Look) if self.live.cancelled.has_fired() => table.cancel(),
+                Some(Command::Look) | None => (),
+            }
+        }
+        if readers.iter().all(oneshot::Sender::is_closed) {
+            return Ok(table);
+        }
+        blocking(move || {
+            if let Some(summary) = table.summary() {
+                readers.into_iter().for_each(|reader| drop(reader.send(summary.clone())));
+            }
+            Ok(table)
+        })
+        .await
+    }
+
+    /// Whether the match has the memory that it has grown to. One that never could have it is stopped.
+    fn find_room(&mut self, table: &mut Table) -> bool {
+        let bytes = table.bytes();
+        if bytes <= self.means.memory.amount() {
+            return true;
+        }
+        self.means.memory.grow(bytes + MEMORY_STEP).unwrap_or_else(|error| {
+            table.stop(&error);
+            false
+        })
+    }
+
+    /// One slice of play, or of replay.
+    async fn advance(&mut self, mut table: Box<Table>, now: Instant) -> Result<Box<Table>> {
+        if table.is_replaying() {
+            return Box::pin(self.replay(table)).await;
+        }
+        let slice = move |table: &mut Table| {
+            let started = Instant::now();
+            (table.advance(now, || started.elapsed() >= SLICE), started.elapsed())
+        };
+        let ((substitutions, time), table) = if self.quick && table.is_attended() {
+            (slice(&mut table), table)
+        } else {
+            self.means.lane.run(move || Ok((slice(&mut table), table))).await?
+        };
+        self.quick = time < QUICK_ROUND;
+        if substitutions > 0 {
+            self.means.substitutions.inc_by(substitutions);
+        }
+        Ok(table)
+    }
+
+    async fn replay(&mut self, mut table: Box<Table>) -> Result<Box<Table>> {
+        let storage = self.means.storage.clone();
+        let slice = move || {
+            let (key, started) = (table.record.key, Instant::now());
+            if let Some(round) = table.wanted_round() {
+                table.feed(storage.now(|store| store.chunk(key, round))?);
+            }
+            table.replay(started, || started.elapsed() >= SLICE);
+            Ok(table)
+        };
+        self.means.lane.run(slice).await
+    }
+
+    async fn store_and_show(&mut self, table: &mut Table, has_room: bool) {
+        let whole = !table.update.claims.is_empty() || table.record.ending.is_some();
+        if !table.update.is_empty() {
+            self.store(table.take_update()).await;
+        }
+        let pause = match table.record.ending {
+            None if !has_room => Some(Pause::Memory),
+            None if table.is_replaying() => Some(Pause::Replaying),
+            _ => None,
+        };
+        self.status.send_if_modified(|status| {
+            let changed = whole || status.pause != pause || status.record.rounds != table.record.rounds;
+            status.pause = pause;
+            status.record.rounds = table.record.rounds;
+            if whole {
+                status.record = table.record.clone();
+            }
+            // Only the handle's own receiver means that nobody waits, and a newcomer looks before waiting.
+            changed && self.status.receiver_count() > 1
+        });
+        self.receipts.drain(..).for_each(|receipt| receipt.send(()).unwrap_or_default());
+    }
+
+    /// Tries until it works. A match waits out a full disk; it loses nothing and shows nothing unstored.
+    async fn store(&self, mut update: Update) {
+        while let Err(unstored) = self.means.storage.commit(update).await {
+            match Box::pin(self.wait_for_disk(*unstored)).await {
+                Some(again) => update = again,
+                None => return,
+            }
+        }
+    }
+
+    /// Gives the update back to be tried again, unless the match has been cancelled and it fits past the limit.
+    async fn wait_for_disk(&self, Unstored { mut update, cause }: Unstored) -> Option<Update> {
+        if self.live.cancelled.has_fired() {
+            let storage = self.means.storage.clone();
+            let insist = move || {
+                let stored = storage.now(|store| store.past_limit(|store| store.commit(std::slice::from_ref(&update))));
+                Ok(stored.is_err().then_some(update))
+            };
+            update = match blocking(insist).await {
+                Ok(unstored) => unstored?,
+                // The server is going down. Nothing unstored may be shown.
+                Err(_) => std::future::pending().await,
+            };
+        }
+        let pause = Some(Pause::Storage(cause.to_string()));
+        if self.status.borrow().pause != pause {
+            tracing::error!(id = self.live.header.id, "the match is paused: {cause}");
+            self.status.send_modify(|status| status.pause = pause);
+        }
+        tokio::time::sleep(RETRY).await;
+        Some(update)
+    }
+}

@@ -1,0 +1,77 @@
+//! Bringing an engine up to a stored match after a restart, and checking that play is as it was.
+
+use crate::base::error::{Result, ensure};
+use crate::engine::{Checkpoint, Match, Round, is_remote};
+use crate::store::{Chunk, Cursor, Header};
+
+const ROUNDS_PER_CLOCK_READ: u64 = 16;
+
+pub(super) struct Replay {
+    /// As they were stored.
+    pub checkpoints: Vec<Checkpoint>,
+    checked: usize,
+    cursor: Option<Cursor>,
+    round: Round,
+    remote_seats: Vec<usize>,
+}
+
+impl Replay {
+    pub fn new(header: &Header, checkpoints: Vec<Checkpoint>) -> Self {
+        let remote_seats = (0..header.seats.len()).filter(|&seat| is_remote(&header.seats[seat])).collect();
+        Self { checkpoints, checked: 0, cursor: None, round: Round::default(), remote_seats }
+    }
+
+    pub fn needs_chunk(&self) -> bool {
+        self.cursor.as_ref().is_none_or(Cursor::is_done)
+    }
+
+    /// `None` where the rounds were not recorded.
+    pub fn feed(&mut self, chunk: Option<Chunk>) {
+        self.cursor = chunk.map(Cursor::new);
+    }
+
+    /// Replays until the run in hand ends, `rounds` have been played, or `spent` says that its time is up.
+    pub fn advance(&mut self, engine: &mut Match, rounds: u64, spent: impl Fn() -> bool) -> Result<()> {
+        while engine.rounds() < rounds {
+            match &mut self.cursor {
+                Some(cursor) if cursor.is_done() => break,
+                Some(cursor) => {
+                    cursor.read(engine.config().game.shape(), &mut self.round)?;
+                    self.repeat_round(engine)?;
+                }
+                None => engine.step()?,
+            }
+            if engine.rounds().is_multiple_of(ROUNDS_PER_CLOCK_READ) && spent() {
+                break;
+            }
+        }
+        for (again, before) in engine.checkpoints().iter().zip(&self.checkpoints).skip(self.checked) {
+            let same = again.joint == before.joint && (again.relative_gap - before.relative_gap).abs() < 1e-9;
+            ensure!(same, WrongState, "play differs by round {}", again.round);
+        }
+        self.checked = engine.checkpoints().len();
+        Ok(())
+    }
+
+    fn repeat_round(&self, engine: &mut Match) -> Result<()> {
+        let round = &self.round;
+        engine.prepare()?;
+        for &seat in &self.remote_seats {
+            if round.substituted.contains(&seat) {
+                engine.substitute(seat, round.actions[seat]);
+            } else {
+                engine.submit(seat, round.actions[seat], round.own_forecasts.get(seat).and_then(Option::as_deref))?;
+            }
+        }
+        engine.step()?;
+        let mut forecasts = engine.records().zip(&round.forecasts);
+        let same_forecasts = forecasts.all(|(again, before)| before.is_none() || again.forecast == before.as_deref());
+        ensure!(
+            engine.last_actions() == round.actions && same_forecasts,
+            WrongState,
+            "play differs in round {}",
+            round.round
+        );
+        Ok(())
+    }
+}

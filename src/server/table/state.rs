@@ -1,0 +1,350 @@
+//! An open match with its seats: joins and moves in, an update for the store and events for the seats out.
+//!
+//! It does no I/O and is told the time. Its driver stores each update before it calls [`Table::publish`], so nobody
+//! sees a round that a crash could lose.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::clock::Clock;
+use super::handle::Arrival;
+use super::replay::Replay;
+use super::seats::Seats;
+use crate::base::error::{Error, ErrorKind, Result, ensure, error};
+use crate::base::random::Random;
+use crate::engine::{Checkpoint, Config, Match, Policy, Summary, is_remote};
+use crate::rpc::pb;
+use crate::server::resources::outbox::{Nudge, Outbox};
+use crate::store::{Chunk, Claim, Ending, Record, State, StoredMatch, Update};
+
+const MAX_SLICE_BYTES: usize = 256 << 10;
+/// After a restart, agents have this long to reconnect before any deadline runs.
+pub(crate) const RESTART_GRACE: Duration = Duration::from_secs(10);
+/// A round of a game with up to this many profiles takes little longer than reading the time.
+const SMALL_GAME: usize = 256;
+const ROUNDS_PER_CLOCK_READ: u64 = 16;
+
+/// Why a match is to end.
+struct Closing {
+    state: State,
+    why: Option<String>,
+    forfeited: Vec<usize>,
+}
+
+pub(crate) struct Table {
+    pub(super) record: StoredMatch,
+    pub(super) update: Update,
+    engine: Match,
+    seats: Seats,
+    /// Set while the engine is behind the store.
+    replay: Option<Box<Replay>>,
+    /// Moves that came during the replay, at most one for each seat.
+    early_moves: Vec<(pb::Move, Arc<Outbox>)>,
+    stored_checkpoints: usize,
+    closing: Option<Closing>,
+    has_remote: bool,
+    base_bytes: usize,
+}
+
+/// The memory of a match before its players' tables. A tournament has counted its games already.
+pub(crate) fn base_bytes(config: &Config, in_tournament: bool) -> usize {
+    config.base_bytes() + if in_tournament { 0 } else { config.game.bytes() }
+}
+
+/// What can be said of a stored match that cannot be replayed just now.
+pub(crate) fn summary_from(record: &StoredMatch, config: &Config, checkpoints: Vec<Checkpoint>) -> Summary {
+    Summary { seed: record.public_seed(), ..Summary::from_checkpoints(config, checkpoints) }
+}
+
+impl Table {
+    /// `empty_since` says since when a remote seat has stood empty.
+    pub fn new(record: StoredMatch, engine: Match, now: Instant, empty_since: impl Fn(usize) -> Instant) -> Self {
+        let header = &record.header;
+        let absences = header.seats.iter().enumerate().map(|(seat, agent)| is_remote(agent).then(|| empty_since(seat)));
+        Self {
+            seats: Seats::new(header.seats.len(), Clock::new(header.deadlines, absences, now)),
+            update: Update { key: record.key, ..Update::default() },
+            replay: None,
+            early_moves: Vec::new(),
+            stored_checkpoints: 0,
+            closing: None,
+            has_remote: header.has_remote(),
+            base_bytes: base_bytes(engine.config(), header.fixture.is_some()),
+            record,
+            engine,
+        }
+    }
+
+    /// A stored match, to be replayed on a fresh engine.
+    pub(super) fn resumed(record: StoredMatch, engine: Match, checkpoints: Vec<Checkpoint>, now: Instant) -> Self {
+        let replay = Some(Box::new(Replay::new(&record.header, checkpoints)));
+        Self { replay, ..Self::new(record, engine, now, |_| now) }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.base_bytes + self.engine.bytes()
+    }
+
+    pub(super) fn take_update(&mut self) -> Update {
+        std::mem::replace(&mut self.update, Update { key: self.record.key, ..Update::default() })
+    }
+
+    /// The result so far, with the seed only if it may be shown. `None` during a replay.
+    pub(super) fn summary(&self) -> Option<Summary> {
+        self.replay.is_none().then(|| Summary { seed: self.record.public_seed(), ..self.engine.quick_summary() })
+    }
+
+    // Seats and their moves.
+
+    fn store_claim(&mut self, claim: Claim) {
+        self.record.claims.retain(|old| old.seat != claim.seat);
+        self.record.claims.push(claim.clone());
+        self.update.claims.push(claim);
+    }
+
+    pub(super) fn seat(&mut self, seat: usize, claim: Option<Claim>, arrival: Arrival, nudge: &Nudge, now: Instant) {
+        claim.into_iter().for_each(|claim| self.store_claim(claim));
+        self.seats.seat(&self.record, seat, arrival, nudge, now);
+    }
+
+    pub(super) fn reserve(&mut self, claim: Claim, now: Instant) {
+        let why = error!(Denied, "seat {} has been given to the holder of a new key", claim.seat);
+        self.seats.unseat(&self.record, claim.seat, &why, now);
+        self.store_claim(claim);
+    }
+
+    pub(super) fn look(&mut self, now: Instant) {
+        self.seats.look(now);
+    }
+
+    pub(super) fn is_attended(&self) -> bool {
+        self.seats.is_attended()
+    }
+
+    pub(super) fn play(&mut self, played: pb::Move, outbox: &Arc<Outbox>) {
+        let seat = played.seat as usize;
+        if !self.seats.is_held_by(seat, outbox) {
+            return outbox
+                .refuse(&error!(Denied, "this stream does not hold seat {seat}; join it first"), played.into());
+        }
+        if self.replay.is_some() {
+            self.early_moves.retain(|(earlier, _)| earlier.seat != played.seat);
+            self.early_moves.push((played, outbox.clone()));
+            return outbox.waste();
+        }
+        match self.try_move(&played) {
+            Ok(true) => (),
+            Ok(false) => outbox.waste(),
+            Err(error) => outbox.refuse(&error, played.into()),
+        }
+    }
+
+    /// `false` for a move that was already made. An error says nothing of any other seat.
+    fn try_move(&mut self, played: &pb::Move) -> Result<bool> {
+        let (seat, action, current) = (played.seat as usize, played.action as usize, self.engine.rounds() + 1);
+        let made = if played.round == current {
+            self.engine.submitted(seat)
+        } else {
+            self.engine.last_actions().get(seat).copied()
+        };
+        if (current - 1..=current).contains(&played.round) && made == Some(action) {
+            return Ok(false);
+        }
+        ensure!(
+            played.round == current,
+            WrongState,
+            "the move for round {} is out of turn: round {current} is in play",
+            played.round
+        );
+        self.engine.submit(seat, action, Some(&played.forecast[..]).filter(|forecast| !forecast.is_empty()))?;
+        Ok(true)
+    }
+
+    /// Tells the seats what is new. Only once the update is stored.
+    pub(super) fn publish(&mut self, now: Instant) -> Result<()> {
+        self.seats.greet(&self.engine.config().game);
+        if self.record.ending.is_some() {
+            self.seats.dismiss(&self.record);
+        } else if self.engine.is_prepared() && self.replay.is_none() {
+            self.seats.offer(&self.record.header.id, &mut self.engine, now)?;
+        }
+        Ok(())
+    }
+
+    // Playing.
+
+    fn awaited(&self) -> impl Iterator<Item = usize> {
+        (0..self.record.header.seats.len()).filter(|&seat| self.engine.awaits(seat))
+    }
+
+    /// When it can go on without any more moves. `None` is never.
+    pub(super) fn ready_at(&self, now: Instant) -> Option<Instant> {
+        let mut due = self.awaited().map(|seat| self.seats.clock.due(seat)).peekable();
+        match self.record.header.deadlines.policy {
+            _ if self.replay.is_some() || !self.engine.is_prepared() || due.peek().is_none() => Some(now),
+            Policy::Forfeit => due.flatten().min(),
+            _ => due.try_fold(now, |latest, due| Some(latest.max(due?))),
+        }
+    }
+
+    pub(super) fn is_ready(&self, now: Instant) -> bool {
+        self.closing.is_none() && self.ready_at(now).is_some_and(|ready| ready <= now)
+    }
+
+    /// Plays the rounds that are ready, until `spent` says that its time is up. Returns the substitutions made.
+    pub(super) fn advance(&mut self, now: Instant, spent: impl Fn() -> bool) -> u64 {
+        let before = self.substitutions();
+        if let Err(error) = self.play_ready_rounds(now, spent) {
+            self.stop(&error);
+        }
+        self.record.rounds = self.engine.rounds();
+        let fresh = &self.engine.checkpoints()[self.stored_checkpoints..];
+        self.update
+            .checkpoints
+            .extend(fresh.iter().filter_map(|point| Some((point.round, serde_json::to_string(point).ok()?))));
+        self.stored_checkpoints = self.engine.checkpoints().len();
+        self.substitutions() - before
+    }
+
+    fn substitutions(&self) -> u64 {
+        (0..self.record.header.seats.len()).map(|seat| self.engine.substitutions(seat)).sum()
+    }
+
+    fn play_ready_rounds(&mut self, now: Instant, spent: impl Fn() -> bool) -> Result<()> {
+        let level = self.record.header.record;
+        // A remote seat's moves are needed to resume the match, so they are kept while it is open.
+        let seats_kept = if self.has_remote || level != Record::Summary { usize::MAX } else { 0 };
+        let slow = self.engine.config().game.profiles() > SMALL_GAME;
+        loop {
+            self.engine.prepare()?;
+            if self.has_remote && !(self.is_ready(now) && self.apply_policy(now)?) {
+                return Ok(());
+            }
+            self.engine.step()?;
+            self.seats.clock.close_round();
+            let round = self.engine.rounds();
+            self.update.chunk.push(round, self.engine.records().take(seats_kept), level == Record::Full);
+            if self.engine.is_over() {
+                self.close(State::Finished, None, Vec::new());
+                return Ok(());
+            }
+            let timed = slow || round.is_multiple_of(ROUNDS_PER_CLOCK_READ);
+            if !self.is_attended() && (self.update.chunk.data.len() > MAX_SLICE_BYTES || (timed && spent())) {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Deals with the seats that have not moved. `false` if that ends the match.
+    fn apply_policy(&mut self, now: Instant) -> Result<bool> {
+        let (policy, round) = (self.record.header.deadlines.policy, self.engine.rounds() + 1);
+        if policy == Policy::Forfeit && self.awaited().next().is_some() {
+            let late: Vec<_> =
+                self.awaited().filter(|&seat| self.seats.clock.due(seat).is_some_and(|due| due <= now)).collect();
+            let seats = late.iter().map(|seat| format!("seat {seat}")).collect::<Vec<_>>().join(" and ");
+            self.close(State::Forfeited, Some(format!("{seats} missed the deadline in round {round}")), late);
+            return Ok(false);
+        }
+        for seat in 0..self.record.header.seats.len() {
+            if self.engine.awaits(seat) {
+                let advised = self.engine.offer(seat)?.best_response.filter(|_| policy == Policy::BestResponse);
+                // A stream of its own for each seat and round needs no state that a restart could lose.
+                let header = &self.record.header;
+                let random = || Random::new(header.seed, round * 64 + seat as u64).below(header.shape[seat]);
+                self.engine.substitute(seat, advised.unwrap_or_else(random));
+            }
+        }
+        Ok(true)
+    }
+
+    // Replaying.
+
+    pub(super) fn is_replaying(&self) -> bool {
+        self.replay.is_some()
+    }
+
+    /// The round whose stored run the replay needs next, if it needs one.
+    pub(super) fn wanted_round(&self) -> Option<u64> {
+        self.replay.as_ref().filter(|replay| replay.needs_chunk()).map(|_| self.engine.rounds() + 1)
+    }
+
+    pub(super) fn feed(&mut self, chunk: Option<Chunk>) {
+        if let Some(replay) = &mut self.replay {
+            replay.feed(chunk);
+        }
+    }
+
+    /// Replays some rounds. Once it has caught up, the deadlines start again.
+    pub(super) fn replay(&mut self, now: Instant, spent: impl Fn() -> bool) {
+        let Some(replay) = &mut self.replay else { return };
+        if let Err(cause) = replay.advance(&mut self.engine, self.record.rounds, spent) {
+            let differs = cause.kind() == ErrorKind::WrongState;
+            let reason = if differs { "this version's agents do not replay it" } else { "it cannot go on" };
+            return self.stop(&error!(WrongState, "{reason} ({cause})"));
+        }
+        if self.engine.rounds() < self.record.rounds {
+            return;
+        }
+        self.replay = None;
+        self.stored_checkpoints = self.engine.checkpoints().len();
+        for seat in (0..self.record.header.seats.len()).filter(|&seat| is_remote(&self.record.header.seats[seat])) {
+            if !self.seats.is_held(seat) {
+                self.seats.clock.leave(seat, now + RESTART_GRACE);
+            }
+            let has_come = self.record.claims.iter().any(|claim| claim.seat == seat && !claim.awaited);
+            if self.record.rounds > 0 || has_come {
+                self.seats.clock.expect(seat, now + RESTART_GRACE);
+            }
+        }
+        for (played, outbox) in std::mem::take(&mut self.early_moves) {
+            self.play(played, &outbox);
+        }
+    }
+
+    // Ending.
+
+    fn close(&mut self, state: State, why: Option<String>, forfeited: Vec<usize>) {
+        self.closing.get_or_insert(Closing { state, why, forfeited });
+    }
+
+    pub(super) fn cancel(&mut self) {
+        self.close(State::Cancelled, Some("cancelled".into()), Vec::new());
+    }
+
+    pub(super) fn stop(&mut self, why: &Error) {
+        self.close(State::Stopped, Some(why.to_string()), Vec::new());
+    }
+
+    pub(super) fn is_closing(&self) -> bool {
+        self.closing.is_some()
+    }
+
+    /// Puts the ending and the result in the update.
+    pub(super) fn finish(&mut self) -> Result<()> {
+        let Some(Closing { state, mut why, forfeited }) = self.closing.take() else { return Ok(()) };
+        let last_actions = if self.replay.is_some() { Vec::new() } else { self.engine.last_actions().to_vec() };
+        let untold =
+            self.record.claims.iter().map(|claim| claim.seat).filter(|&seat| !self.seats.is_held(seat)).collect();
+        let ending = Ending { state, forfeited, last_actions, untold };
+        self.record.ending = Some(ending.clone());
+        let mut summary = match &mut self.replay {
+            Some(replay) => {
+                why = why.map(|why| from_last_checkpoint(&why, self.record.rounds));
+                summary_from(&self.record, self.engine.config(), std::mem::take(&mut replay.checkpoints))
+            }
+            None => self.engine.quick_summary(),
+        };
+        summary.stopped = why;
+        if let Some(last) = std::mem::take(&mut summary.checkpoints).pop() {
+            self.update.checkpoints.push((last.round, serde_json::to_string(&last)?));
+        }
+        self.update.ending = Some((ending, serde_json::to_string(&summary)?));
+        self.update.forget_rounds = self.record.header.record == Record::Summary;
+        Ok(())
+    }
+}
+
+/// Why a match ended whose engine was not up to its last round.
+pub(super) fn from_last_checkpoint(why: &str, rounds: u64) -> String {
+    format!("{why}; its {rounds} rounds are kept, and these figures are from its last checkpoint")
+}

@@ -1,0 +1,29 @@
+//! A running tournament.
+
+use std::time::Duration;
+
+use super::entrants::Entrants;
+use crate::base::error::Result;
+use crate::server::resources::signal::Signal;
+use crate::store::Store;
+use crate::tournament::Plan;
+
+/// How often a tournament that waits for disk, memory or a place asks again.
+pub(super) const RETRY: Duration = Duration::from_millis(100);
+
+pub(super) struct Contest {
+    pub key: i64,
+    pub id: String,
+    pub plan: Plan,
+    pub entrants: Entrants,
+    pub cancelled: Signal,
+    pub ended: Signal,
+}
+
+impl Contest {
+    /// Stores results. Once the tournament is cancelled they go past `--max-disk`, so that it can end.
+    pub fn keep(&self, store: &mut Store, results: &[(u64, String)]) -> Result<()> {
+        let add = |store: &mut Store| store.add_results(self.key, results);
+        if self.cancelled.has_fired() { store.past_limit(add) } else { add(store) }
+    }
+}

@@ -1,0 +1,168 @@
+//! A tournament's remote entrants: who is connected, and which matches are theirs.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use parking_lot::Mutex;
+use tokio::sync::Notify;
+
+use crate::base::error::{Result, ensure, error};
+use crate::base::text::quoted;
+use crate::rpc::pb::{self, event::Event};
+use crate::server::resources::outbox::{Engagement, Outbox};
+use crate::server::table::handle::{Arrival, Command, Live};
+use crate::store::State;
+use crate::tournament::Plan;
+
+struct Entrant {
+    name: String,
+    /// The digest of its key, once it has been invited.
+    key: Option<String>,
+    stream: Option<Engagement>,
+    /// Since when it has been away, if it has had no stream since.
+    expected_since: Instant,
+    /// Its open matches, by number and seat.
+    seats: BTreeMap<(u64, usize), Arc<Live>>,
+}
+
+impl Entrant {
+    /// `None` while it is connected.
+    fn away_since(&self) -> Option<Instant> {
+        self.stream.as_ref().map_or(Some(self.expected_since), |stream| stream.0.closed_at())
+    }
+
+    fn seat(&self, seat: usize, live: &Live) {
+        if let Some(stream) = self.stream.as_ref().filter(|stream| !stream.0.is_closed()) {
+            let arrival =
+                Arrival { stream: Engagement::new(&stream.0), greeting: pb::Joined::default(), _ticket: None };
+            live.send(Command::Seat { seat, claim: None, arrival: Box::new(arrival) });
+        }
+    }
+}
+
+struct Roll {
+    /// By the entrant's number in the plan.
+    entrants: BTreeMap<usize, Entrant>,
+    ended: Option<State>,
+}
+
+pub(super) struct Entrants {
+    roll: Mutex<Roll>,
+    /// Somebody has registered.
+    pub arrived: Notify,
+}
+
+pub(crate) fn ended(id: &str, state: State) -> Event {
+    Event::TournamentEnd(pb::TournamentEnd { tournament_id: id.into(), state: state.to_string() })
+}
+
+impl Entrants {
+    /// Each one's join deadline runs from `expected_since`.
+    pub fn new(plan: &Plan, expected_since: Instant) -> Self {
+        let remote = plan.entrants.iter().enumerate().filter(|(_, entrant)| entrant.is_remote());
+        let entrant =
+            |name: &str| Entrant { name: name.into(), key: None, stream: None, expected_since, seats: BTreeMap::new() };
+        let entrants = remote.map(|(number, known)| (number, entrant(&known.name))).collect();
+        Self { roll: Mutex::new(Roll { entrants, ended: None }), arrived: Notify::new() }
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        self.roll.lock().entrants.values().map(|entrant| entrant.name.clone()).collect()
+    }
+
+    /// Those who are not connected, by name.
+    pub fn awaited(&self) -> Vec<String> {
+        let roll = self.roll.lock();
+        let away = roll.entrants.values().filter(|entrant| roll.ended.is_none() && entrant.away_since().is_some());
+        let mut names: Vec<_> = away.map(|entrant| entrant.name.clone()).collect();
+        names.sort();
+        names
+    }
+
+    pub fn away_since(&self, entrant: usize) -> Option<Instant> {
+        self.roll.lock().entrants.get(&entrant)?.away_since()
+    }
+
+    /// For each of `count` entrants, whether its matches may open: it is there, or has been given up on. A no-show's
+    /// join deadline thus runs once, not once a match.
+    pub fn ready(&self, count: usize, patience: Duration, now: Instant) -> Vec<bool> {
+        let roll = self.roll.lock();
+        let away_since = |number| roll.entrants.get(&number).and_then(Entrant::away_since);
+        (0..count).map(|number| away_since(number).is_none_or(|since| since + patience <= now)).collect()
+    }
+
+    /// Hands match `number` to those in its `seats` that are connected, and keeps it for the others.
+    pub fn hand_over(&self, number: u64, seats: &[usize], live: &Arc<Live>) {
+        let mut roll = self.roll.lock();
+        for (seat, entrant) in seats.iter().enumerate() {
+            let Some(entrant) = roll.entrants.get_mut(entrant) else { continue };
+            entrant.seats.insert((number, seat), live.clone());
+            entrant.seat(seat, live);
+        }
+    }
+
+    pub fn forget(&self, number: u64, seats: &[usize]) {
+        let mut roll = self.roll.lock();
+        for (seat, entrant) in seats.iter().enumerate() {
+            roll.entrants.get_mut(entrant).and_then(|entrant| entrant.seats.remove(&(number, seat)));
+        }
+    }
+
+    /// Keeps each name for the key with this digest, and ends the stream of whoever held it.
+    pub fn invite(&self, digests: &[(String, String)]) {
+        for entrant in self.roll.lock().entrants.values_mut() {
+            let Some((name, digest)) = digests.iter().find(|(name, _)| *name == entrant.name) else { continue };
+            entrant.key = Some(digest.clone());
+            if let Some(stream) = &entrant.stream {
+                stream.0.close(error!(Denied, "{} has been given to the holder of a new key", quoted(name)));
+            }
+        }
+    }
+
+    /// An error if `name` has been invited and this is not its key's digest.
+    pub fn check_key(&self, name: &str, digest: &str) -> Result<()> {
+        self.roll
+            .lock()
+            .entrants
+            .values()
+            .filter(|entrant| entrant.name == name)
+            .try_for_each(|entrant| check_key(entrant, digest))
+    }
+
+    /// Makes `outbox` the entrant's stream, answers it, and hands it the entrant's open matches.
+    pub fn register(&self, answer: pb::Registered, digest: &str, outbox: &Arc<Outbox>) -> Result<()> {
+        let mut roll = self.roll.lock();
+        if let Some(state) = roll.ended {
+            outbox.push(ended(&answer.tournament_id, state));
+            return Ok(());
+        }
+        // A registration that was overtaken by its own successor must not end that one's stream.
+        let named = roll.entrants.values_mut().find(|entrant| entrant.name == answer.name && !outbox.is_closed());
+        let Some(entrant) = named else { return Ok(()) };
+        check_key(entrant, digest)?;
+        match entrant.stream.replace(Engagement::new(outbox)) {
+            Some(before) if Arc::ptr_eq(&before.0, outbox) => outbox.waste(),
+            Some(before) => before.0.close(error!(Denied, "another stream has registered as {}", quoted(&answer.name))),
+            None => (),
+        }
+        outbox.push(Event::Registered(answer));
+        entrant.seats.iter().for_each(|(&(_, seat), live)| entrant.seat(seat, live));
+        self.arrived.notify_one();
+        Ok(())
+    }
+
+    pub fn dismiss(&self, id: &str, state: State) {
+        let mut roll = self.roll.lock();
+        roll.ended = Some(state);
+        for stream in roll.entrants.values_mut().filter_map(|entrant| entrant.stream.take()) {
+            stream.0.push(ended(id, state));
+        }
+    }
+}
+
+fn check_key(entrant: &Entrant, digest: &str) -> Result<()> {
+    let fits = entrant.key.as_ref().is_none_or(|key| key == digest);
+    ensure!(fits, Denied, "{} has been invited, and is kept for the holder of its key", quoted(&entrant.name));
+    Ok(())
+}

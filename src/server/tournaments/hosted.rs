@@ -1,0 +1,62 @@
+//! A tournament's matches between hosted entrants, on threads of their own and within the server's memory.
+
+use super::contest::{Contest, RETRY};
+use crate::base::error::Result;
+use crate::server::resources::quota::{Quota, Share};
+use crate::server::resources::signal::Signal;
+use crate::server::resources::storage::Storage;
+use crate::tournament::{Host, play_all};
+
+const MEMORY_STEP: usize = 64 << 10;
+
+pub(super) struct Hosting<'a> {
+    pub contest: &'a Contest,
+    pub storage: &'a Storage,
+    pub memory: &'a Quota,
+    pub shutdown: &'a Signal,
+}
+
+impl Host for Hosting<'_> {
+    type Loan = Share;
+
+    fn wants_stop(&self) -> bool {
+        self.contest.cancelled.has_fired() || self.shutdown.has_fired()
+    }
+
+    fn open_loan(&self) -> Share {
+        self.memory.force(0)
+    }
+
+    fn cover(&self, loan: &mut Share, bytes: usize) -> Result<()> {
+        while bytes > loan.amount() && !loan.grow(bytes + MEMORY_STEP)? && !self.wants_stop() {
+            std::thread::sleep(RETRY / 10);
+        }
+        Ok(())
+    }
+}
+
+impl Hosting<'_> {
+    /// Plays those that have not been `played`. It blocks, and waits out a full disk.
+    pub fn play(&self, played: &[bool]) -> Result<()> {
+        let plan = &self.contest.plan;
+        let hosted = (0..)
+            .step_by(plan.repetitions as usize)
+            .zip(&plan.lineups)
+            .filter(|(_, lineup)| plan.remote_entrants(lineup).is_empty());
+        let pending =
+            hosted.flat_map(|(first, _)| first..first + plan.repetitions).filter(|&number| !played[number as usize]);
+        play_all(plan, pending, 0, self, |results| {
+            let mut warned = false;
+            while let Err(error) = self.storage.now(|store| self.contest.keep(store, results)) {
+                if self.shutdown.has_fired() {
+                    return Err(error);
+                }
+                if !std::mem::replace(&mut warned, true) {
+                    tracing::error!(id = self.contest.id, "the tournament is paused: {error}");
+                }
+                std::thread::sleep(RETRY);
+            }
+            Ok(())
+        })
+    }
+}

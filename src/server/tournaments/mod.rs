@@ -1,0 +1,9 @@
+//! Tournaments. Matches between hosted entrants are played as on the command line. A match with a remote entrant is an
+//! ordinary match of this server.
+
+mod contest;
+pub(super) mod entrants;
+mod hosted;
+pub(super) mod registry;
+mod remote;
+mod schedule;

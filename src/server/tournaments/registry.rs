@@ -1,0 +1,264 @@
+//! Starting, reading, entering and ending tournaments.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use dashmap::DashMap;
+
+use super::contest::Contest;
+use super::entrants::{Entrants, ended};
+use super::hosted::Hosting;
+use super::remote::Director;
+use crate::base::error::{Result, ensure, error};
+use crate::base::random::fresh_token;
+use crate::base::text::quoted;
+use crate::rpc::pb;
+use crate::server::matches::paging::Page;
+use crate::server::matches::registry::Matches;
+use crate::server::resources::cores::{Lane, blocking};
+use crate::server::resources::outbox::Outbox;
+use crate::server::resources::quota::{Quota, Share};
+use crate::server::resources::signal::{Signal, shutting_down};
+use crate::server::resources::storage::Storage;
+use crate::server::table::state::RESTART_GRACE;
+use crate::store::{State, Store, StoredTournament, TournamentInfo, tally};
+use crate::tournament::{Bundle, Plan, Results};
+
+const MAX_TOURNAMENTS: u64 = 32;
+const PAUSE_AFTER_FAULT: Duration = Duration::from_secs(2);
+const CANCEL_PATIENCE: Duration = Duration::from_secs(60);
+
+pub(crate) struct Tournaments {
+    running: DashMap<String, Arc<Contest>>,
+    pub places: Quota,
+    matches: Arc<Matches>,
+    memory: Quota,
+    storage: Storage,
+    lane: Lane,
+    shutdown: Signal,
+}
+
+impl Tournaments {
+    pub fn new(matches: Arc<Matches>) -> Self {
+        Self {
+            running: DashMap::new(),
+            places: Quota::new(MAX_TOURNAMENTS, format!("{MAX_TOURNAMENTS} open tournaments")),
+            memory: matches.memory.clone(),
+            storage: matches.storage.clone(),
+            lane: matches.cores.short.clone(),
+            shutdown: matches.shutdown.clone(),
+            matches,
+        }
+    }
+
+    fn contest(&self, id: &str) -> Option<Arc<Contest>> {
+        self.running.get(id).map(|contest| contest.clone())
+    }
+
+    /// `plan` reads the bundle, within the server's limits.
+    pub async fn create(
+        self: &Arc<Self>,
+        bundle: Bundle,
+        plan: impl FnOnce(&Bundle) -> Result<Plan> + Send + 'static,
+    ) -> Result<TournamentInfo> {
+        let (this, place) = (self.clone(), self.places.take(1)?);
+        let created = self.lane.run(move || {
+            let plan = plan(&bundle)?;
+            let memory = this.memory.take(plan.bytes())?;
+            if plan.entrants.iter().any(|entrant| entrant.is_remote()) {
+                this.matches.places.could_hold(1)?;
+            }
+            let id = format!("t{}", fresh_token(5)?);
+            let stored = this.storage.now(|store| store.create_tournament(&id, &bundle, &plan))?;
+            let entrants = Entrants::new(&plan, Instant::now());
+            this.start(stored, plan, entrants, [place, memory]);
+            Ok(id)
+        });
+        self.info(&created.await?).await
+    }
+
+    pub async fn resume(self: &Arc<Self>) -> Result<()> {
+        for stored in self.storage.with(|store| store.open_tournaments()).await? {
+            let key = stored.key;
+            match self.storage.with(move |store| Ok((store.bundle(key)?.plan(usize::MAX)?, store.invited(key)?))).await
+            {
+                Ok((plan, invited)) => {
+                    let plan = stored.restore(plan);
+                    let entrants = Entrants::new(&plan, Instant::now() + RESTART_GRACE);
+                    entrants.invite(&invited);
+                    let shares = [self.places.force(1), self.memory.force(plan.bytes())];
+                    self.start(stored, plan, entrants, shares);
+                }
+                Err(error) => tracing::error!(id = stored.info.id, "cannot resume the tournament: {error}"),
+            }
+        }
+        Ok(())
+    }
+
+    /// It holds `shares` until it ends.
+    fn start(self: &Arc<Self>, stored: StoredTournament, plan: Plan, entrants: Entrants, shares: [Share; 2]) {
+        let (this, id) = (self.clone(), stored.info.id.clone());
+        tracing::info!(id, matches = stored.info.matches, "tournament started");
+        let contest =
+            Arc::new(Contest { key: stored.key, id, plan, entrants, cancelled: Signal::new(), ended: Signal::new() });
+        self.running.insert(contest.id.clone(), contest.clone());
+        self.shutdown.spawn_until(async move {
+            // Only a database that cannot be read or written fails here.
+            while let Err(error) = this.run(&contest, &stored).await {
+                if !this.shutdown.has_fired() {
+                    tracing::error!(id = contest.id, "the tournament is paused: {error}");
+                }
+                tokio::time::sleep(PAUSE_AFTER_FAULT).await;
+            }
+            this.running.remove(&contest.id);
+            drop(shares);
+            contest.ended.fire();
+        });
+    }
+
+    async fn run(self: &Arc<Self>, contest: &Arc<Contest>, stored: &StoredTournament) -> Result<()> {
+        let (stored, key) = (stored.clone(), stored.key);
+        let played = Arc::new(self.storage.with(move |store| store.played(&stored)).await?);
+        let director = Director::new(contest.clone(), self.matches.clone(), played.clone()).await?;
+        let (this, same) = (self.clone(), contest.clone());
+        let hosted = blocking(move || {
+            Hosting { contest: &same, storage: &this.storage, memory: &this.memory, shutdown: &this.shutdown }
+                .play(&played)
+        });
+        let (hosted, remote) = tokio::join!(hosted, director.run());
+        hosted.and(remote)?;
+        if self.shutdown.has_fired() {
+            return Err(shutting_down());
+        }
+        let state = if contest.cancelled.has_fired() { State::Cancelled } else { State::Finished };
+        let results = self.standings(contest).await?;
+        self.storage.insist(move |store| store.end_tournament(key, state, &results)).await?;
+        contest.entrants.dismiss(&contest.id, state);
+        tracing::info!(id = contest.id, %state, "tournament ended");
+        Ok(())
+    }
+
+    async fn standings(&self, contest: &Arc<Contest>) -> Result<Results> {
+        let (storage, contest) = (self.storage.clone(), contest.clone());
+        self.lane.run(move || tally(&contest.plan, |from| storage.now(|store| store.results(contest.key, from)))).await
+    }
+
+    fn with_entrants(&self, info: TournamentInfo) -> TournamentInfo {
+        TournamentInfo {
+            awaited: self.contest(&info.id).map(|contest| contest.entrants.awaited()).unwrap_or_default(),
+            ..info
+        }
+    }
+
+    async fn find(&self, id: &str) -> Result<StoredTournament> {
+        let id = id.to_owned();
+        self.storage.with(move |store| store.find_tournament(&id)).await
+    }
+
+    pub async fn info(&self, id: &str) -> Result<TournamentInfo> {
+        Ok(self.with_entrants(self.find(id).await?.info))
+    }
+
+    /// A tournament and its standings so far. While remote entrants play, the seed would give away every match's.
+    pub async fn results(&self, id: &str) -> Result<(TournamentInfo, Results)> {
+        let (contest, id) = (self.contest(id), id.to_owned());
+        let read = move |store: &mut Store| {
+            let stored = store.find_tournament(&id)?;
+            Ok((store.final_results(stored.key)?, stored))
+        };
+        let (results, stored) = self.storage.with(read).await?;
+        let results = match (results, contest) {
+            (Some(results), _) => results,
+            (None, Some(contest)) => {
+                let secret = contest.plan.entrants.iter().any(|entrant| entrant.is_remote());
+                Results { seed: (!secret).then_some(stored.seed), ..self.standings(&contest).await? }
+            }
+            (None, None) => return Err(not_running()),
+        };
+        Ok((self.with_entrants(stored.info), results))
+    }
+
+    pub async fn list(&self, page: Page) -> Result<(Vec<TournamentInfo>, String)> {
+        let mut stored = self.storage.with(move |store| store.list_tournaments(page.before, page.size + 1)).await?;
+        let token = page.cut(&mut stored, |stored| stored.key);
+        Ok((stored.into_iter().map(|stored| self.with_entrants(stored.info)).collect(), token))
+    }
+
+    pub async fn cancel(&self, id: &str) -> Result<TournamentInfo> {
+        if let Some(contest) = self.contest(id) {
+            contest.cancelled.fire();
+            let waited = tokio::time::timeout(CANCEL_PATIENCE, contest.ended.fired()).await;
+            waited.map_err(|_| error!(Unavailable, "the tournament has been told to stop but has not yet"))?;
+        }
+        let StoredTournament { key, info, .. } = self.find(id).await?;
+        if info.state.is_open() {
+            // It could not be resumed, so there is no plan to make standings by.
+            self.matches.select(|live| live.header.tournament() == Some(id)).iter().for_each(|live| live.cancel());
+            let results = Results { name: info.name, matches: info.matches, played: info.played, ..Results::default() };
+            self.storage.insist(move |store| store.end_tournament(key, State::Cancelled, &results)).await?;
+        }
+        self.info(id).await
+    }
+
+    /// Removes it with its matches.
+    pub async fn delete(&self, id: &str) -> Result<()> {
+        let StoredTournament { key, info, .. } = self.find(id).await?;
+        ensure!(!info.state.is_open(), WrongState, "tournament {id} is running; cancel it first");
+        let part = move |store: &mut Store| match store.list_matches(Some(&info.id), i64::MAX, 1)?.first() {
+            Some(record) if record.ending.is_none() => {
+                Err(error!(WrongState, "match {} is still open", record.header.id))
+            }
+            Some(record) => store.delete_some(record.key).map(|_| true),
+            None => store.delete_some_of_tournament(key),
+        };
+        self.storage.delete(part).await
+    }
+
+    /// The remote entrants of a running tournament: those in `wanted`, or all.
+    pub async fn remote_entrants(&self, id: &str, wanted: Vec<String>) -> Result<Vec<String>> {
+        let Some(contest) = self.contest(id) else {
+            return Err(error!(WrongState, "tournament {id} is {}", self.find(id).await?.info.state));
+        };
+        let mut names = contest.entrants.names();
+        ensure!(!names.is_empty(), WrongState, "tournament {id} has no remote entrant");
+        wanted.iter().try_for_each(|name| check_entrant(id, &names, name))?;
+        names.retain(|name| wanted.is_empty() || wanted.contains(name));
+        Ok(names)
+    }
+
+    /// Keeps each name for the key with this digest.
+    pub async fn invite(&self, id: &str, digests: Vec<(String, String)>) -> Result<()> {
+        let contest = self.contest(id).ok_or_else(|| error!(WrongState, "tournament {id} has ended"))?;
+        let invite =
+            move |store: &mut Store| store.invite(contest.key, &digests).map(|()| contest.entrants.invite(&digests));
+        self.storage.insist(invite).await
+    }
+
+    /// `answer` names the tournament and the entrant. `digest` is that of the caller's key or secret.
+    pub async fn register(&self, answer: pb::Registered, digest: String, outbox: &Arc<Outbox>) -> Result<()> {
+        let Some(contest) = self.contest(&answer.tournament_id) else {
+            let state = self.find(&answer.tournament_id).await?.info.state;
+            if state.is_open() {
+                return Err(not_running());
+            }
+            outbox.push(ended(&answer.tournament_id, state));
+            outbox.waste();
+            return Ok(());
+        };
+        check_entrant(&contest.id, &contest.entrants.names(), &answer.name)?;
+        contest.entrants.check_key(&answer.name, &digest)?;
+        let (key, name, shown) = (contest.key, answer.name.clone(), digest.clone());
+        let held = self.storage.insist(move |store| store.register(key, &name, &shown)).await?;
+        ensure!(held == digest, Denied, "{} is registered already, and this is not its secret", quoted(&answer.name));
+        contest.entrants.register(answer, &digest, outbox)
+    }
+}
+
+fn check_entrant(id: &str, names: &[String], name: &String) -> Result<()> {
+    ensure!(names.contains(name), NotFound, "tournament {id} has no remote entrant {}", quoted(name));
+    Ok(())
+}
+
+fn not_running() -> crate::Error {
+    error!(Unavailable, "the tournament is not being played just now")
+}

@@ -1,0 +1,54 @@
+"""The order of the code that docs/architecture.md promises."""
+
+import graphlib
+import itertools
+import re
+
+import pytest
+
+from harness import ROOT
+
+SOURCES = {
+    tuple(part for part in path.relative_to(ROOT / "src").with_suffix("").parts if part not in ("mod", "lib")): path
+    for path in (ROOT / "src").rglob("*.rs")
+    if path.stem not in ("main", "tests")
+}
+
+
+def paths_named(code):
+    """Every path in the code, with those of a `use` in braces written out."""
+    code = re.sub(r"//.*", "", code.split("#[cfg(test)]\nmod ")[0])
+    group = re.compile(r"((?:\w+::)+)\{([^{}]*)\}")
+
+    def spread(found):
+        return ", ".join(found[1] + item.strip() for item in found[2].split(","))
+
+    while group.search(code):
+        code = group.sub(spread, code)
+    return [path.split("::") for path in re.findall(r"(?<![\w$:])\w+(?:::\w+)+", code)]
+
+
+def imports(module):
+    found = set()
+    for path in paths_named(SOURCES[module].read_text()):
+        ups = len(list(itertools.takewhile(lambda part: part == "super", path)))
+        whole = tuple(path[1:]) if path[0] == "crate" else (*module[: len(module) - ups], *path[ups:])
+        found.add(next(whole[:length] for length in range(len(whole), -1, -1) if whole[:length] in SOURCES))
+    return found - {module}
+
+
+def test_no_files_import_each_other_in_a_circle():
+    graph = {module: imports(module) for module in SOURCES}
+    assert ("forecast", "minimax") in graph["forecast", "blackwell"]
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+@pytest.mark.parametrize(("heading", "parent"), [("Module", ()), ("Floor", ("server",))])
+def test_each_part_uses_only_those_above_it_in_its_table(heading, parent):
+    table = re.search(rf"^\| {heading} \|.*?\n\n", (ROOT / "docs/architecture.md").read_text(), re.M | re.S)[0]
+    order, depth = re.findall(r"^\| `(\w+)` \|", table, re.M), len(parent)
+    inside = [module for module in SOURCES if len(module) > depth and module[:depth] == parent]
+    assert set(order) == {module[depth] for module in inside}
+    for module in inside:
+        for used in imports(module) & set(inside):
+            assert order.index(used[depth]) <= order.index(module[depth]), f"{module} uses {used}"
