@@ -60,7 +60,10 @@ def run_tournament(
     text, files = bundle(path)
     plan = json.dumps({"toml": text, "files": {name: content.hex() for name, content in files.items()}}).encode()
     size = shard_size or -(-matches // _DEFAULT_SHARDS)
-    shared: dict[str, Any] = {"size": size, "plan": plan, "binary": binary, "version": _run(binary, ["--version"])}
+    # The plan is a task of its own, so that it is sent once and can be made again if its worker dies.
+    plan_task = client.submit(bytes, plan, pure=False)
+    version = _run(binary, ["--version"])
+    shared: dict[str, Any] = {"size": size, "plan": plan_task, "binary": binary, "version": version}
     outputs = [f"--{name}={os.fspath(value)}" for name, value in (("out", out), ("report", report)) if value]
     with tempfile.TemporaryFile() as lines:
         _gather(client.map(_play_shard, range(0, matches, size), pure=False, **shared), lines)
