@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Iterator
+from typing import Any
 
 import grpc
 
@@ -32,9 +33,15 @@ def embedded(*, data: PathLike | None = None, binary: PathLike | None = None) ->
     With `data`, its matches are kept in that folder. The dashboard is at `client.address`.
     """
     command = [find_binary(binary), "serve", "--listen", "127.0.0.1:0", *(["--data", os.fspath(data)] if data else [])]
+    # In a session of its own, the server is out of Ctrl-C's reach. It ends when its input does, so with this process.
+    apart: dict[str, Any] = {
+        "start_new_session": True,
+        "stdin": subprocess.PIPE,
+        "env": os.environ | {"EQUICAST_ENDS_WITH_INPUT": "1"},
+    }
     with (
         tempfile.TemporaryFile("w+") as log,
-        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True) as server,
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True, **apart) as server,
     ):
         try:
             first_line = next(iter(server.stdout or ()), "")
