@@ -7,7 +7,18 @@ from ._client import Client, Forecaster, Match, Seats, Tournament, connect
 from ._embedded import embedded
 from ._errors import EquicastError
 from ._games import Game
-from ._results import Check, Checkpoint, MatchInfo, Player, Round, Scores, Solution, Summary, TournamentResults
+from ._results import (
+    Check,
+    Checkpoint,
+    Invitation,
+    MatchInfo,
+    Player,
+    Round,
+    Scores,
+    Solution,
+    Summary,
+    TournamentResults,
+)
 from ._seats import Turn
 
 __version__ = version("equicast")
@@ -19,6 +30,7 @@ __all__ = [
     "EquicastError",
     "Forecaster",
     "Game",
+    "Invitation",
     "Match",
     "MatchInfo",
     "Player",

@@ -20,6 +20,7 @@ from ._games import Game, GameLike
 from ._results import (
     Check,
     Checkpoint,
+    Invitation,
     Listing,
     MatchInfo,
     Round,
@@ -58,7 +59,11 @@ class Methods:
             ("grpc.max_receive_message_length", -1),
             ("grpc.initial_reconnect_backoff_ms", 100),
             ("grpc.max_reconnect_backoff_ms", 1000),
-            ("grpc.keepalive_time_ms", 20_000),
+            # A link that has gone silent is given up after 15 seconds.
+            ("grpc.keepalive_time_ms", 5_000),
+            ("grpc.keepalive_timeout_ms", 10_000),
+            ("grpc.http2.ping_timeout_ms", 10_000),
+            ("grpc.http2.max_pings_without_data", 0),
             ("grpc.use_local_subchannel_pool", 1),
             ("grpc.enable_http_proxy", int(not address.startswith(("127.", "localhost", "[::1]")))),
         ]
@@ -102,6 +107,15 @@ class Call(Generic[T]):
 
 def floats(values: ArrayLike | None) -> list[float]:
     return [] if values is None else np.asarray(values, dtype=np.float64).ravel().tolist()
+
+
+def is_distribution(chances: list[float], size: int) -> bool:
+    return len(chances) == size and min(chances) >= 0 and abs(sum(chances) - 1) <= 1e-6
+
+
+def was_accepted(initial_metadata: Any) -> bool:
+    """Whether a stream reached the server, which names its version before it has anything else to say."""
+    return any(name == "equicast-version" for name, _ in initial_metadata or ())
 
 
 def games() -> Call[list[Listing]]:
@@ -171,6 +185,14 @@ def delete_match(match_id: str) -> Call[None]:
     return Call(pb.DeleteMatchRequest(match_id=match_id), lambda _: None, repeatable=False)
 
 
+def _invitations(answer: pb.InviteToMatchResponse | pb.InviteToTournamentResponse) -> list[Invitation]:
+    return [convert(invitation) for invitation in answer.invitations]
+
+
+def invite_to_match(match_id: str, seats: Sequence[int]) -> Call[list[Invitation]]:
+    return Call(pb.InviteToMatchRequest(match_id=match_id, seats=seats), _invitations)
+
+
 def watch(match_id: str, from_round: int, *, checkpoints: bool, wait: bool) -> Call[list[Any]]:
     """Its request moves on as it reads, so a broken stream is taken up where it stopped."""
     request = pb.WatchMatchRequest(
@@ -222,11 +244,13 @@ def cancel_tournament(tournament_id: str) -> Call[TournamentInfo]:
     return Call(pb.CancelTournamentRequest(tournament_id=tournament_id), lambda answer: convert(answer.tournament))
 
 
+def delete_tournament(tournament_id: str) -> Call[None]:
+    return Call(pb.DeleteTournamentRequest(tournament_id=tournament_id), lambda _: None, repeatable=False)
+
+
+def invite_to_tournament(tournament_id: str, names: Sequence[str]) -> Call[list[Invitation]]:
+    return Call(pb.InviteToTournamentRequest(tournament_id=tournament_id, names=names), _invitations)
+
+
 def watch_tournament(tournament_id: str) -> Call[list[TournamentInfo]]:
     return Call(pb.WatchTournamentRequest(tournament_id=tournament_id), lambda answer: [convert(answer.tournament)])
-
-
-def forecast_start(outcomes: int, forecaster: str, seed: int | None, hint: ArrayLike | None) -> pb.ForecastRequest:
-    return pb.ForecastRequest(
-        start=pb.ForecastStart(outcomes=outcomes, forecaster=forecaster, seed=seed), hint=floats(hint)
-    )

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Self, TypeVar, Unpack
 
 import grpc
-import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _calls as calls
+from . import _forecasts as forecasts
 from ._calls import CONNECT_SECONDS, DEFAULT_ADDRESS, Call, MatchOptions, Methods, PathLike
 from ._errors import EquicastError, Patience, from_rpc
 from ._games import Game, GameLike
@@ -20,15 +20,14 @@ from ._results import (
     Check,
     Checkpoint,
     Floats,
+    Invitation,
     Listing,
     MatchInfo,
     Round,
-    Scores,
     Solution,
     Summary,
     TournamentInfo,
     TournamentResults,
-    convert,
     rounds_frame,
 )
 from ._seats import SeatBook, Turn, stream_ended
@@ -87,6 +86,8 @@ class Client(_Closing):
         while True:
             stream = call.start(self._methods)
             try:
+                if calls.was_accepted(stream.initial_metadata()):
+                    patience.reset()
                 for batch in stream:
                     patience.reset()
                     yield from call.read(batch)
@@ -146,7 +147,7 @@ class Client(_Closing):
         self, outcomes: int, forecaster: str = "calibrated", *, seed: int | None = None, hint: ArrayLike | None = None
     ) -> "Forecaster":
         """A forecaster without a game. `hint` is your own model's prediction of the first round."""
-        return Forecaster(self._methods, calls.forecast_start(outcomes, forecaster, seed, hint))
+        return Forecaster(self._methods, forecasts.start(outcomes, forecaster, seed, hint))
 
     def create_tournament(self, path: PathLike) -> "Tournament":
         """Starts the tournament in a TOML file."""
@@ -171,6 +172,10 @@ class Match:
     def join(self, seat: int | None = None, *, name: str = "", secret: str | None = None) -> "Seats":
         """Takes a seat, or the first open one. With the same `secret` (16 bytes or more) another run can resume it."""
         return Seats(self._client._methods).join(self.id, seat, name=name, secret=secret)
+
+    def invite(self, *seats: int) -> list[Invitation]:
+        """New keys for these seats, or for every remote one. Their old keys and secrets stop working."""
+        return self._client._do(calls.invite_to_match(self.id, seats))
 
     def info(self) -> MatchInfo:
         return self._client._do(calls.match_info(self.id))
@@ -210,11 +215,15 @@ class Tournament:
     _client: Client = field(repr=False)
     id: str
 
-    def enter(self, name: str, *, secret: str | None = None) -> "Seats":
-        """Registers as a remote entrant. The turns of all its matches then come over one stream."""
+    def enter(self, name: str = "", *, secret: str | None = None) -> "Seats":
+        """Registers as a remote entrant, whose turns then all come over one stream. A key needs no `name`."""
         seats = Seats(self._client._methods)
         seats._book.register(self.id, name, secret)
         return seats._settle()
+
+    def invite(self, *names: str) -> list[Invitation]:
+        """New keys for these entrants, or for every remote one. Their old keys and secrets stop working."""
+        return self._client._do(calls.invite_to_tournament(self.id, names))
 
     def results(self) -> TournamentResults:
         """The standings so far."""
@@ -231,6 +240,10 @@ class Tournament:
 
     def cancel(self) -> TournamentInfo:
         return self._client._do(calls.cancel_tournament(self.id))
+
+    def delete(self) -> None:
+        """Removes a tournament that has ended, with its matches."""
+        self._client._do(calls.delete_tournament(self.id))
 
 
 def _batches(commands: "queue.SimpleQueue[pb.Command | None]") -> Iterator[pb.PlayRequest]:
@@ -304,13 +317,8 @@ class Seats(_Closing):
         return self._turns.popleft()
 
 
-class Forecaster(_Closing):
+class Forecaster(forecasts.ForecastBook, _Closing):
     """A calibrated forecaster on the server. It lasts as long as its connection. `forecast` is for the next round."""
-
-    forecast: Floats
-    name: str
-    scores: Scores | None
-    notice: str | None
 
     def __init__(self, methods: Methods, start: pb.ForecastRequest) -> None:
         self._requests: queue.SimpleQueue[pb.ForecastRequest | None] = queue.SimpleQueue()
@@ -320,18 +328,19 @@ class Forecaster(_Closing):
     def _exchange(self, request: pb.ForecastRequest) -> Floats:
         self._requests.put(request)
         try:
-            answer = next(self._stream)
+            return self._take(next(self._stream))
         except grpc.RpcError as error:
+            failure = self._end(error)
             self.close()
-            raise from_rpc(error) from None
-        self.forecast, self.name = np.array(answer.forecast), answer.forecaster
-        self.notice = answer.notice or None
-        self.scores = convert(answer.scores) if request.with_scores else None
-        return self.forecast
+            raise failure from None
 
     def observe(self, outcome: int, hint: ArrayLike | None = None, *, with_scores: bool = False) -> Floats:
-        """Gives the round's outcome, and returns the next forecast. `hint` is your model's prediction of that round."""
-        return self._exchange(pb.ForecastRequest(outcome=outcome, hint=calls.floats(hint), with_scores=with_scores))
+        """Gives the round's outcome, and returns the next forecast. `hint` is your model's prediction of that round.
+
+        A wrong outcome or hint raises, and changes nothing.
+        """
+        return self._exchange(self._observation(outcome, hint, with_scores))
 
     def close(self) -> None:
+        self._end()
         self._requests.put(None)

@@ -11,7 +11,7 @@ import grpc
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._calls import floats, log
+from ._calls import floats, is_distribution, log
 from ._errors import EquicastError, Patience, from_refusal
 from ._games import Game, from_message
 from ._results import Floats
@@ -49,9 +49,7 @@ class Turn:
         if action is None or not 0 <= operator.index(action) < actions:
             raise EquicastError(f"seat {self.seat} has no action {action}; its actions run from 0 to {actions - 1}")
         chances, outcomes = floats(forecast), self.game.payoffs[0].size // actions
-        if forecast is not None and not (
-            len(chances) == outcomes and min(chances) >= 0 and abs(sum(chances) - 1) <= 1e-6
-        ):
+        if forecast is not None and not is_distribution(chances, outcomes):
             raise EquicastError(f"a forecast is {outcomes} probabilities that sum to 1")
         self._send(
             pb.Move(

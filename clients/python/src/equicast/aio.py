@@ -8,16 +8,17 @@ async with equicast.aio.connect("127.0.0.1:50051") as client:
 
 import abc
 import asyncio
+import contextlib
 from collections import deque
 from collections.abc import AsyncIterator, Generator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Self, TypeVar, Unpack
 
 import grpc
-import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _calls as calls
+from . import _forecasts as forecasts
 from ._calls import CONNECT_SECONDS, DEFAULT_ADDRESS, Call, MatchOptions, Methods, PathLike
 from ._errors import EquicastError, Patience, from_rpc
 from ._games import Game, GameLike
@@ -25,15 +26,14 @@ from ._results import (
     Check,
     Checkpoint,
     Floats,
+    Invitation,
     Listing,
     MatchInfo,
     Round,
-    Scores,
     Solution,
     Summary,
     TournamentInfo,
     TournamentResults,
-    convert,
     rounds_frame,
 )
 from ._seats import SeatBook, Turn, stream_ended
@@ -101,6 +101,8 @@ class Client(_Resource):
         while True:
             stream = call.start(self._methods)
             try:
+                if calls.was_accepted(await stream.initial_metadata()):
+                    patience.reset()
                 async for batch in stream:
                     patience.reset()
                     for item in call.read(batch):
@@ -151,7 +153,7 @@ class Client(_Resource):
     def forecaster(
         self, outcomes: int, forecaster: str = "calibrated", *, seed: int | None = None, hint: ArrayLike | None = None
     ) -> "Forecaster":
-        return Forecaster(self._methods, calls.forecast_start(outcomes, forecaster, seed, hint))
+        return Forecaster(self._methods, forecasts.start(outcomes, forecaster, seed, hint))
 
     async def create_tournament(self, path: PathLike) -> "Tournament":
         return Tournament(self, await self._do(calls.create_tournament(path)))
@@ -170,6 +172,9 @@ class Match:
 
     def join(self, seat: int | None = None, *, name: str = "", secret: str | None = None) -> "Seats":
         return Seats(self._client._methods).join(self.id, seat, name=name, secret=secret)
+
+    async def invite(self, *seats: int) -> list[Invitation]:
+        return await self._client._do(calls.invite_to_match(self.id, seats))
 
     async def info(self) -> MatchInfo:
         return await self._client._do(calls.match_info(self.id))
@@ -205,10 +210,13 @@ class Tournament:
     _client: Client = field(repr=False)
     id: str
 
-    def enter(self, name: str, *, secret: str | None = None) -> "Seats":
+    def enter(self, name: str = "", *, secret: str | None = None) -> "Seats":
         seats = Seats(self._client._methods)
         seats._book.register(self.id, name, secret)
         return seats
+
+    async def invite(self, *names: str) -> list[Invitation]:
+        return await self._client._do(calls.invite_to_tournament(self.id, names))
 
     async def results(self) -> TournamentResults:
         return await self._client._do(calls.tournament_results(self.id))
@@ -224,6 +232,9 @@ class Tournament:
     async def cancel(self) -> TournamentInfo:
         return await self._client._do(calls.cancel_tournament(self.id))
 
+    async def delete(self) -> None:
+        await self._client._do(calls.delete_tournament(self.id))
+
 
 async def _batches(commands: asyncio.Queue[pb.Command]) -> AsyncIterator[pb.PlayRequest]:
     while True:
@@ -232,12 +243,17 @@ async def _batches(commands: asyncio.Queue[pb.Command]) -> AsyncIterator[pb.Play
 
 
 class Seats(_Resource):
-    """Iterate over it for the turns. Awaiting it first waits until the seats are held."""
+    """Iterate over it for the turns. Awaiting it first waits until the seats are held.
+
+    A wait for a turn may be cancelled, as by `asyncio.wait_for`, and nothing is lost.
+    """
 
     def __init__(self, methods: Methods) -> None:
         self._methods = methods
         self._book = SeatBook(lambda command: self._commands.put_nowait(command))
         self._turns: deque[Turn] = deque()
+        # Cancelling a read would cancel the whole stream, so it runs as a task that outlives whoever waits for it.
+        self._pending: asyncio.Task[None] | None = None
         self._open()
 
     def _open(self) -> None:
@@ -247,6 +263,8 @@ class Seats(_Resource):
 
     async def close(self) -> None:
         self._stream.cancel()
+        if self._pending:
+            self._pending.cancel()
 
     def join(self, match_id: str, seat: int | None = None, *, name: str = "", secret: str | None = None) -> Self:
         self._book.join(match_id, seat, name, secret)
@@ -258,21 +276,35 @@ class Seats(_Resource):
         return self
 
     async def _step(self) -> None:
+        if self._pending is None and self._events:
+            try:
+                if turn := self._book.handle(self._events.popleft()):
+                    self._turns.append(turn)
+                return
+            except EquicastError as error:
+                self._pending = asyncio.create_task(self._recover(error))
+        pending = self._pending = self._pending or asyncio.create_task(self._receive())
+        await asyncio.wait([pending])
+        if self._pending is pending:
+            self._pending = None
+        pending.result()
+
+    async def _receive(self) -> None:
         try:
-            if not self._events:
-                batch = await self._stream.read()
-                if not isinstance(batch, pb.PlayResponse):
-                    raise stream_ended()
-                self._events.extend(batch.events)
-            elif turn := self._book.handle(self._events.popleft()):
-                self._turns.append(turn)
-        except (grpc.RpcError, EquicastError) as error:
-            if not self._book.active:
-                await self.close()
-            await asyncio.sleep(self._book.patience.pause_after(error))
-            await self.close()
-            self._open()
-            self._book.resume()
+            batch = await self._stream.read()
+        except grpc.RpcError as error:
+            return await self._recover(error)
+        if not isinstance(batch, pb.PlayResponse):
+            return await self._recover(stream_ended())
+        self._events.extend(batch.events)
+
+    async def _recover(self, error: grpc.RpcError | EquicastError) -> None:
+        if not self._book.active:
+            self._stream.cancel()
+        await asyncio.sleep(self._book.patience.pause_after(error))
+        self._stream.cancel()
+        self._open()
+        self._book.resume()
 
     def __aiter__(self) -> Self:
         return self
@@ -286,34 +318,39 @@ class Seats(_Resource):
         return self._turns.popleft()
 
 
-class Forecaster(_Resource):
-    forecast: Floats
-    name: str
-    scores: Scores | None
-    notice: str | None
+class Forecaster(forecasts.ForecastBook, _Resource):
+    """An `observe` whose wait is cancelled still gives its outcome."""
 
     def __init__(self, methods: Methods, start: pb.ForecastRequest) -> None:
         self._stream, self._start = methods.start("Forecast", None), start
+        self._latest: asyncio.Task[Floats] | None = None
 
     async def _ready(self) -> Self:
-        await self._exchange(self._start)
+        self._latest = self._latest or asyncio.create_task(self._exchange(self._start, None))
+        await asyncio.shield(self._latest)
         return self
 
-    async def _exchange(self, request: pb.ForecastRequest) -> Floats:
+    async def _exchange(self, request: pb.ForecastRequest, previous: asyncio.Task[Floats] | None) -> Floats:
+        if previous:
+            await previous
         try:
-            await self._stream.write(request)
+            # The read that follows says why a write has failed.
+            with contextlib.suppress(grpc.RpcError, asyncio.InvalidStateError):
+                await self._stream.write(request)
             answer = await self._stream.read()
         except grpc.RpcError as error:
-            raise from_rpc(error) from None
-        self.forecast, self.name = np.array(answer.forecast), answer.forecaster
-        self.notice = answer.notice or None
-        self.scores = convert(answer.scores) if request.with_scores else None
-        return self.forecast
+            raise self._end(error) from None
+        if not isinstance(answer, pb.ForecastResponse):
+            raise self._end(stream_ended())
+        return self._take(answer)
 
     async def observe(self, outcome: int, hint: ArrayLike | None = None, *, with_scores: bool = False) -> Floats:
-        return await self._exchange(
-            pb.ForecastRequest(outcome=outcome, hint=calls.floats(hint), with_scores=with_scores)
-        )
+        if not hasattr(self, "forecast"):
+            await self
+        request = self._observation(outcome, hint, with_scores)
+        self._latest = asyncio.create_task(self._exchange(request, self._latest))
+        return await asyncio.shield(self._latest)
 
     async def close(self) -> None:
+        self._end()
         self._stream.cancel()
