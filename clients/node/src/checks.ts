@@ -1,0 +1,47 @@
+/** The client's one error, and the mistakes that it catches before they are sent. */
+
+import * as grpc from "@grpc/grpc-js";
+
+/** Something was refused or failed. `code` is its gRPC status. */
+export class EquicastError extends Error {
+  constructor(
+    message: string,
+    readonly code: grpc.status,
+  ) {
+    super(message);
+  }
+}
+
+export function failure(error: unknown): EquicastError {
+  const { code, details, message } = error as grpc.ServiceError;
+  return error instanceof EquicastError ? error : new EquicastError(details ?? message, code ?? grpc.status.UNKNOWN);
+}
+
+function invalid(message: string): EquicastError {
+  return new EquicastError(message, grpc.status.INVALID_ARGUMENT);
+}
+
+/** The value's digits. The protocol's encoder would round or wrap any other value without a word. */
+export function wholeNumber(name: string, value: number | bigint | string, bits = 64n): string {
+  const digits = String(value);
+  if (typeof value === "number" && value > Number.MAX_SAFE_INTEGER) {
+    throw invalid(`${name} ${digits} is past 2^53, where a number is not exact; give a bigint or a string`);
+  }
+  if (!/^\d+$/.test(digits) || BigInt(digits) >= 2n ** bits) {
+    throw invalid(`${name} must be a whole number from 0 to 2^${bits} - 1, not ${digits}`);
+  }
+  return digits;
+}
+
+export function checkMove(shape: number[], seat: number, action: number | undefined, forecast?: number[]): void {
+  const actions = shape[seat];
+  if (action === undefined || !Number.isInteger(action) || action < 0 || action >= actions) {
+    throw invalid(`seat ${seat} has no action ${action}; its actions run from 0 to ${actions - 1}`);
+  }
+  if (!forecast?.length) return;
+  const outcomes = shape.reduce((product, size) => product * size, 1) / actions;
+  const total = forecast.reduce((sum, chance) => sum + chance, 0);
+  if (forecast.length !== outcomes || !forecast.every((chance) => chance >= 0) || !(Math.abs(total - 1) <= 1e-6)) {
+    throw invalid(`a forecast is ${outcomes} probabilities that sum to 1`);
+  }
+}
