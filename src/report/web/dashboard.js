@@ -4,7 +4,7 @@ import { call, messageOf, NeedsToken, pause, Refused } from "./api.js";
 import { box, element, note, update } from "./dom.js";
 import { homeScreen } from "./home.js";
 import { matchHeading, matchPage } from "./match.js";
-import { claimOn, claimSeat, seatPanel } from "./seat.js";
+import { claimOn, claimSeat, entryPanel, seatPanel } from "./seat.js";
 import { tournamentPage } from "./tournament.js";
 
 const REFRESH_MILLISECONDS = 700;
@@ -22,8 +22,15 @@ function complain(error) {
 
 // A screen fills `main`, and returns a function that refreshes it and says whether it may still change.
 
-/** @param {HTMLElement} main @param {string} id */
-async function matchScreen(main, id) {
+/** @param {Caller} caller @param {MatchInfo} match @param {number} seat */
+function mayTake(caller, match, seat) {
+  if (caller.role === "owner") return match.seats[seat].open;
+  if (caller.role === "entrant") return isOpen(match.state) && match.seats[seat].name === caller.name;
+  return caller.role === "seat" && isOpen(match.state) && seat === caller.seat;
+}
+
+/** @param {HTMLElement} main @param {Caller} caller @param {string} id */
+async function matchScreen(main, caller, id) {
   const [page, seatSlot, controls, body, heading] = [matchPage(), box(""), box("row"), box(""), box("")];
   main.append(box("stack", heading, controls), seatSlot, body);
   let latest = 0;
@@ -31,7 +38,7 @@ async function matchScreen(main, id) {
     const asked = ++latest;
     /** @type {MatchView & { match: MatchInfo }} */
     const view = await call(`matches/${id}`);
-    const [claim, open] = [claimOn(id), isOpen(view.match.state)];
+    const [claim, open] = [caller.role === "spectator" ? null : claimOn(id), isOpen(view.match.state)];
     if (asked !== latest) return true;
     const act = (/** @type {string} */ label, /** @type {() => unknown} */ work) =>
       element(
@@ -40,10 +47,14 @@ async function matchScreen(main, id) {
         label,
       );
     const offers = view.match.seats.map(
-      (seat, index) => seat.open && !claim && act(`Take seat ${index}`, () => claimSeat(id, index)),
+      (_, seat) => mayTake(caller, view.match, seat) && !claim && act(`Take seat ${seat}`, () => claimSeat(id, seat)),
     );
     update(heading, [matchHeading(view)]);
-    update(controls, [...offers, open && act("Cancel match", () => call(`matches/${id}/cancel`, {}))]);
+    update(controls, [
+      ...offers,
+      open && caller.role === "owner" && act("Cancel match", () => call(`matches/${id}/cancel`, {})),
+      caller.role === "entrant" && element("a", { href: `#/tournaments/${caller.tournament}` }, "Your tournament"),
+    ]);
     if (claim && open && !seatSlot.firstChild)
       seatSlot.append(seatPanel(id, claim, view.seats, () => refresh().catch(complain)));
     update(body, page(view));
@@ -52,14 +63,23 @@ async function matchScreen(main, id) {
   return refresh;
 }
 
-/** @param {HTMLElement} main @param {string} id */
-async function tournamentScreen(main, id) {
-  const page = tournamentPage();
+/** @param {HTMLElement} main @param {Caller} caller @param {string} id */
+async function tournamentScreen(main, caller, id) {
+  const [page, entry] = [tournamentPage(), caller.role === "entrant" && entryPanel(id, caller.name)];
   return async () => {
     const view = await call(`tournaments/${id}`);
-    update(main, page(view));
-    return isOpen(view.tournament.state);
+    const [[heading, ...rest], open] = [page(view), isOpen(view.tournament.state)];
+    update(main, [heading, open && entry, ...rest]);
+    return open;
   };
+}
+
+/** An invitation's link ends in its key, which is moved out of the address bar and into the tab. */
+function keepKey() {
+  const [place, query] = location.hash.split("?");
+  const key = new URLSearchParams(query).get("key");
+  if (key && /^[!-~]+$/.test(key)) sessionStorage.setItem("token", key);
+  if (query !== undefined) history.replaceState(null, "", place);
 }
 
 /** @param {HTMLElement} main */
@@ -77,7 +97,7 @@ function askForToken(main) {
   };
   const advice = note(
     sessionStorage.getItem("token")
-      ? "That token was not accepted."
+      ? "That token or key was not accepted. A key stops working when a newer one is given out."
       : "Ask whoever runs it. The token stays in this tab.",
   );
   const row = box("row", element("label", {}, "Token", input), element("button", { className: "primary" }, "Continue"));
@@ -90,6 +110,7 @@ function askForToken(main) {
 
 /** Each screen gets a new `main`, and stops when that leaves the page. */
 async function route() {
+  keepKey();
   const main = element("main");
   document.querySelector("main")?.replaceWith(main);
   const [, kind, id] = location.hash.split("/").map(encodeURIComponent);
@@ -98,7 +119,7 @@ async function route() {
   while (main.isConnected) {
     const started = performance.now();
     try {
-      refresh ??= await screen(main, id);
+      refresh ??= await screen(main, await call("caller"), id);
       const changing = await refresh();
       trouble.hidden = true;
       if (!changing) return;

@@ -104,13 +104,14 @@ function listing(path, empty, headings, row) {
   return { node, refresh };
 }
 
-/** @param {HTMLElement} main */
-export async function homeScreen(main) {
+/** @param {HTMLElement} main @param {Caller} caller */
+export async function homeScreen(main, caller) {
+  const owns = caller.role === "owner";
   const link = (/** @type {string} */ kind, /** @type {string} */ id, /** @type {string} */ text) =>
     element("a", { href: `#/${kind}/${id}` }, text || "Untitled");
   const matches = listing(
     "matches",
-    "No matches yet. Start one above.",
+    owns ? "No matches yet. Start one above." : "No matches to show.",
     ["Game", "State", "Rounds", "Seats", "Id"],
     (/** @type {MatchInfo} */ info) => [
       link("matches", info.id, info.game),
@@ -123,7 +124,7 @@ export async function homeScreen(main) {
   const advice = "No tournaments yet. Start one with: equicast tournament run FILE.toml --server ADDR";
   const tournaments = listing(
     "tournaments",
-    advice,
+    owns ? advice : "No tournaments to show.",
     ["Name", "State", "Matches", "Id"],
     (/** @type {TournamentInfo} */ info) => [
       link("tournaments", info.id, info.name),
@@ -132,14 +133,7 @@ export async function homeScreen(main) {
       element("code", {}, info.id),
     ],
   );
-  const form = startForm(await call("catalogue"));
-  main.append(
-    box("stack", element("h1", {}, "Start a match")),
-    form,
-    element("h2", {}, "Matches"),
-    matches.node,
-    element("h2", {}, "Tournaments"),
-    tournaments.node,
-  );
+  if (owns) main.append(box("stack", element("h1", {}, "Start a match")), startForm(await call("catalogue")));
+  main.append(element("h2", {}, "Matches"), matches.node, element("h2", {}, "Tournaments"), tournaments.node);
   return async () => Boolean(await Promise.all([matches.refresh(), tournaments.refresh()]));
 }

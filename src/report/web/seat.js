@@ -16,6 +16,33 @@ export function claimOn(id) {
   return JSON.parse(sessionStorage.getItem(`seat ${id}`) ?? "null");
 }
 
+/** Takes an entrant to a match in which it is its turn. @param {string} id @param {string} name */
+export function entryPanel(id, name) {
+  const status = element("p", { role: "status" }, "Connect an agent with your key, or play here in its place.");
+  const enter = async () => {
+    button.disabled = true;
+    try {
+      while (node.isConnected) {
+        status.textContent = "Waiting for an opponent…";
+        const turn = await call(`tournaments/${id}/enter`, {});
+        if (turn.ended || !node.isConnected) return;
+        if (turn.waiting) continue;
+        claimSeat(turn.match_id, turn.seat);
+        location.hash = `#/matches/${turn.match_id}`;
+        return;
+      }
+    } catch (error) {
+      status.textContent = messageOf(error);
+      button.disabled = false;
+    }
+  };
+  const button = element("button", { onclick: enter }, "Play in this browser");
+  const heading = element("h3", {}, `You are ${name}`);
+  const node = element("section", { className: "card stack", id: "entry" }, heading, status, box("row", button));
+  node.dataset.kept = "";
+  return node;
+}
+
 /** @param {SeatView} own @param {number[]} forecast */
 function payoffTable({ actions, outcomes, payoffs }, forecast) {
   if (!outcomes || !payoffs || outcomes.length > 16) return null;

@@ -5,8 +5,9 @@ import { box, countOf, element, note, table, update } from "./dom.js";
 import { gallery } from "./figure.js";
 
 const CURVES_AT_ONCE = 6;
+const MOST_CANCELLATIONS_SHOWN = 50;
 
-/** @param {Study} study */
+/** @param {{ lineup: string[] }} study */
 function lineupOf({ lineup }) {
   return lineup.every((name) => name === lineup[0]) ? `${lineup[0]} (all seats)` : lineup.join(" v ");
 }
@@ -101,6 +102,21 @@ function studyBrowser() {
   };
 }
 
+/** @param {TournamentView["results"]} results */
+function cancellations({ cancelled, cancellations: listed }) {
+  if (!cancelled) return [];
+  const shown = listed.slice(0, MOST_CANCELLATIONS_SHOWN);
+  const part = shown.length < cancelled ? ` The first ${shown.length} of ${countOf(cancelled)} are shown.` : "";
+  return [
+    element("h2", {}, "Cancelled matches"),
+    note(`Each counts by the rounds that it played.${part}`),
+    table(
+      ["Game", "Line-up", "Repetition", "Rounds played"],
+      shown.map((match) => [match.game, lineupOf(match), match.repetition, match.rounds]),
+    ),
+  ];
+}
+
 /** Returns a function from a view to the page's parts. */
 export function tournamentPage() {
   const [top, browser] = [gallery(), studyBrowser()];
@@ -123,6 +139,7 @@ export function tournamentPage() {
       row.decision_bias,
       row.substitutions || null,
       row.forfeits || null,
+      row.cancelled || null,
     ]);
     const failures = results.failures
       .slice(0, 5)
@@ -142,6 +159,7 @@ export function tournamentPage() {
           "Decision bias",
           "Substituted",
           "Forfeits",
+          "Cancelled",
         ],
         rows,
       ),
@@ -151,6 +169,7 @@ export function tournamentPage() {
             browser(results.studies),
           ]
         : []),
+      ...cancellations(results),
       results.failed > 0 &&
         box("banner bad", `${countOf(results.failed)} of the matches failed and count in no figure.`, ...failures),
       partial && note("This page shows the first entrants and line-ups only. The JSON and CSV output has them all."),

@@ -5,6 +5,12 @@ declare const Plot: any;
 
 type Maybe = number | null;
 
+type Caller =
+  | { role: "owner" }
+  | { role: "spectator" }
+  | { role: "entrant"; tournament: string; name: string }
+  | { role: "seat"; match: string; seat: number };
+
 interface Scores {
   calibration_l1: Maybe;
   calibration_bound: Maybe;
@@ -112,6 +118,7 @@ interface Standing {
   decision_bias: Maybe;
   substitutions: number;
   forfeits: number;
+  cancelled: number;
 }
 
 interface TournamentView {
@@ -129,6 +136,8 @@ interface TournamentView {
     head_to_head: { agent: string; opponent: string; mean_payoff: number }[];
     studies: Study[];
     failures: { game: string; lineup: string[]; error: string }[];
+    cancelled: number;
+    cancellations: { game: string; lineup: string[]; repetition: number; rounds: number }[];
   };
 }
 
