@@ -10,7 +10,7 @@ import equicast
 from harness import BINARY, Server
 
 os.environ["EQUICAST_BIN"] = str(BINARY)
-for name in ("EQUICAST_TOKEN", "EQUICAST_SERVER", "EQUICAST_SECRET"):
+for name in ("EQUICAST_TOKEN", "EQUICAST_READ_TOKEN", "EQUICAST_SERVER", "EQUICAST_SECRET"):
     os.environ.pop(name, None)
 
 
@@ -23,7 +23,7 @@ def pytest_collection_modifyitems(config, items):
 def serve():
     """Starts servers with the given flags, and kills them afterwards."""
     servers = []
-    yield lambda *flags: servers.append(Server(*flags)) or servers[-1]
+    yield lambda *flags, **options: servers.append(Server(*flags, **options)) or servers[-1]
     for server in servers:
         server.kill()
 

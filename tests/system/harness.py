@@ -1,9 +1,14 @@
 """Running the binary, and speaking the protocol without the client's safeguards."""
 
 import contextlib
+import http.client
 import json
+import os
 import queue
+import re
+import socket
 import subprocess
+import threading
 import time
 from pathlib import Path
 
@@ -15,7 +20,7 @@ from equicast._calls import Methods
 from equicast.v1 import equicast_pb2 as pb
 
 ROOT = Path(__file__).resolve().parents[2]
-BINARY = ROOT / "target/release/equicast"
+BINARY = Path(os.environ.get("EQUICAST_TESTED", ROOT / "target/release/equicast"))
 Code = grpc.StatusCode
 
 
@@ -56,13 +61,13 @@ def refused(code, cause=""):
 
 
 class Server:
-    def __init__(self, *flags):
-        self.flags, self.address = list(map(str, flags)), "127.0.0.1:0"
+    def __init__(self, *flags, **process_options):
+        self.flags, self.address, self.process_options = list(map(str, flags)), "127.0.0.1:0", process_options
         self.start()
 
     def start(self):
         command = [BINARY, "serve", "--listen", self.address, *self.flags]
-        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **self.process_options)
         line = self.process.stdout.readline()
         assert line.startswith("listening on 127.0.0.1:"), line
         self.address = line.split()[-1]
@@ -76,15 +81,97 @@ class Server:
         self.kill()
         self.start()
 
-    def methods(self):
-        return Methods(grpc, self.address, None, None)
+    def methods(self, token=None):
+        return Methods(grpc, self.address, token, None)
+
+    def peak_megabytes(self):
+        return int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{self.process.pid}/status").read_text())[1]) / 1024
+
+    def cpu_seconds(self):
+        fields = Path(f"/proc/{self.process.pid}/stat").read_text().rsplit(")", 1)[1].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+class Relay:
+    """A link to a server that can be cut, or made to go silent."""
+
+    def __init__(self, server):
+        self.server, self.listener, self.open, self.muted = server, socket.create_server(("127.0.0.1", 0)), [], set()
+        self.address = f"127.0.0.1:{self.listener.getsockname()[1]}"
+        threading.Thread(target=self.accept, daemon=True).start()
+
+    def accept(self):
+        with contextlib.suppress(OSError):
+            while near := self.listener.accept()[0]:
+                try:
+                    far = socket.create_connection(("127.0.0.1", int(self.server.address.split(":")[1])))
+                except OSError:
+                    near.close()
+                    continue
+                self.open += [near, far]
+                for ends in ((near, far), (far, near)):
+                    ends[0].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                    threading.Thread(target=self.carry, args=ends, daemon=True).start()
+
+    def carry(self, source, sink):
+        with contextlib.suppress(OSError):
+            while data := source.recv(1 << 16):
+                if source not in self.muted:
+                    sink.sendall(data)
+        if source not in self.muted:
+            hang_up(sink)
+
+    def mute(self):
+        self.muted.update(self.open)
+
+    def cut(self):
+        for end in list(self.open):
+            hang_up(end)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for end in (self.listener, *self.open):
+            hang_up(end)
+            end.close()
+
+
+def hang_up(end):
+    with contextlib.suppress(OSError):
+        end.shutdown(socket.SHUT_RDWR)
+
+
+def fetch(server, path, body=None, **headers):
+    """The status and text of a GET, or of a POST if there is a body."""
+    with contextlib.closing(http.client.HTTPConnection(server.address, timeout=30)) as connection:
+        if body is None:
+            connection.request("GET", path, headers=headers)
+        else:
+            connection.request("POST", path, json.dumps(body), {"Content-Type": "application/json"} | headers)
+        response = connection.getresponse()
+        return response.status, response.read().decode()
+
+
+def metric(server, name):
+    return float(re.search(rf"^equicast_{name} (\S+)", fetch(server, "/metrics")[1], re.M)[1])
+
+
+def contest(folder, remote, hosted=(), *, games=("chicken",), more="", **settings):
+    """A tournament's file. `remote` names the remote entrants, or maps names to the agents that stand in for them."""
+    agents = remote if isinstance(remote, dict) else dict.fromkeys(remote, "remote")
+    entrants = [f'{{ name = "{name}", agent = "{agent}" }}' for name, agent in agents.items()]
+    lines = [f"games = {json.dumps(games)}", f"entrants = [{', '.join([*entrants, *map(json.dumps, hosted)])}]"]
+    lines += [f"{key} = {json.dumps(value)}" for key, value in ({"rounds": 5, "seed": 1} | settings).items()]
+    (file := folder / "contest.toml").write_text("\n".join([*lines, more]))
+    return file
 
 
 class Wire:
     """A bare seat stream."""
 
-    def __init__(self, server):
-        self.methods, self.requests, self.unread, self.seen = server.methods(), queue.SimpleQueue(), [], []
+    def __init__(self, server, token=None):
+        self.methods, self.requests, self.unread, self.seen = server.methods(token), queue.SimpleQueue(), [], []
         self.stream = self.methods.start("Play", iter(self.requests.get, None), timeout=100)
 
     def send(self, *commands):

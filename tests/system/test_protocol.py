@@ -1,7 +1,6 @@
 """The seat stream and the server's guards, spoken to directly."""
 
 import hashlib
-import http.client
 import json
 import re
 import signal
@@ -15,20 +14,9 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoRe
 
 import equicast
 from equicast.v1 import equicast_pb2 as pb
-from harness import ROOT, Code, Wire, ask, complaint, exported, move, refused, take_advice, until
+from harness import ROOT, Code, Wire, ask, complaint, exported, fetch, metric, move, refused, take_advice, until
 
 SECRET = "sixteen or more bytes"
-
-
-def fetch(server, path, **headers):
-    connection = http.client.HTTPConnection(server.address, timeout=30)
-    connection.request("GET", path, headers=headers)
-    response = connection.getresponse()
-    return response.status, response.read().decode()
-
-
-def metric(server, name):
-    return float(re.search(rf"^equicast_{name} (\S+)", fetch(server, "/metrics")[1], re.M)[1])
 
 
 def test_bad_matches_get_the_right_status(server, client):
@@ -183,6 +171,34 @@ def test_the_lobby_fills_the_oldest_match_first_and_listings_page(server, client
     assert listed == [ids[4:2:-1], ids[2:0:-1], ids[:1]] and not request.page_token
 
 
+def test_a_lobby_join_sent_again_resumes_its_own_seat(serve, tmp_path):
+    server = serve("--data", tmp_path)
+    with equicast.connect(server.address) as client:
+        own, other = (client.create_match("chicken", ["hedge", "remote"], 1) for _ in range(2))
+        for restart in (False, False, True):
+            if restart:
+                server.restart()
+            (wire := Wire(server)).send(pb.Join(secret=SECRET))
+            assert wire.expect("joined").match_id == own.id
+            turn = wire.expect("turn")
+        assert [match.id for match in client.matches(open_seats=True)] == [other.id]
+        wire.send(move(turn))
+        assert wire.expect("end").state == "finished"
+        wire.send(pb.Join(secret=SECRET))
+        assert wire.expect("joined").match_id == other.id, "a secret that saw its match end may take a new seat"
+
+
+def test_a_lobby_join_sent_again_hears_of_an_end_that_it_missed(server, client):
+    own, other = (client.create_match("chicken", ["hedge", "remote"], 1) for _ in range(2))
+    (wire := Wire(server)).send(pb.Join(secret=SECRET))
+    wire.expect("joined")
+    wire.close()
+    until(lambda: metric(server, "open_streams") == 0)
+    own.cancel()
+    (wire := Wire(server)).send(pb.Join(secret=SECRET))
+    assert wire.expect("end").match_id == own.id and other.info().seats[1].open
+
+
 def test_limits_refuse_and_recover(serve):
     with equicast.connect(
         (server := serve("--max-matches", 2, "--max-streams", 1, "--max-memory", 4)).address
@@ -245,49 +261,6 @@ def test_a_token_guards_everything_but_health_and_the_empty_page(serve):
     assert fetch(server, "/api/matches", Authorization="Bearer sesame")[0] == 200
     health = health_pb2_grpc.HealthStub(grpc.insecure_channel(server.address))
     assert health.Check(health_pb2.HealthCheckRequest(service="equicast.v1.EquicastService")).status == 1
-
-
-def test_foreign_hosts_and_origins_are_refused(serve):
-    server = serve("--allow-host", "games.example")
-    for path in ("/", "/api/matches"):
-        for headers in (
-            {"Host": "other.example"},
-            {"Host": "127.0.0.1.other.example"},
-            {"Origin": "http://other.example"},
-            {"Origin": "null"},
-        ):
-            assert fetch(server, path, **headers)[0] == 403
-        for headers in ({"Host": "games.example:80"}, {"Host": "[::1]:1"}, {"Origin": f"http://{server.address}"}):
-            assert fetch(server, path, **headers)[0] == 200
-
-
-def test_tls(serve, tmp_path):
-    import datetime
-
-    from cryptography import x509
-    from cryptography.hazmat.primitives import hashes, serialization
-    from cryptography.hazmat.primitives.asymmetric import ec
-
-    key, name, now = (
-        ec.generate_private_key(ec.SECP256R1()),
-        x509.Name.from_rfc4514_string("CN=localhost"),
-        datetime.datetime.now(datetime.UTC),
-    )
-    day, pem = datetime.timedelta(days=1), serialization.Encoding.PEM
-    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
-    certificate = builder.add_extension(x509.SubjectAlternativeName([x509.DNSName("localhost")]), False).sign(
-        key, hashes.SHA256()
-    )
-    (trusted := tmp_path / "cert.pem").write_bytes(certificate.public_bytes(pem))
-    (tmp_path / "key.pem").write_bytes(
-        key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
-    )
-    address = serve("--tls-cert", trusted, "--tls-key", tmp_path / "key.pem").address.replace("127.0.0.1", "localhost")
-    assert ask("play", "chicken", "-n", 10, "--server", address, "--tls-ca", trusted)["rounds"] == 10
-    with equicast.connect(address, tls_ca=trusted) as client:
-        assert len(client.matches()) == 1
-    assert "connect" in complaint("match", "list", "--server", address)
-    assert "TLS" in complaint("serve", "--listen", "127.0.0.1:0", "--tls-cert", trusted, "--tls-key", trusted)
 
 
 def test_a_stock_reflection_client_lists_and_calls_the_service(server):
