@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import equicast
-from harness import ROOT, ask, until
+from harness import ROOT, ask, contest, until
 
 MARKUP = "</script><img src=x onerror=console.error(1)><!--"
 expect.set_options(timeout=30_000)
@@ -138,3 +138,43 @@ def test_charts_save_as_svg_and_png_and_a_reports_title_is_text(page, tmp_path):
         saved[kind] = download.value.path().read_bytes()
     assert {"Round", "Gap"} <= set(ElementTree.fromstring(saved["SVG"]).itertext())
     assert saved["PNG"].startswith(b"\x89PNG") and len(saved["PNG"]) > 10_000
+
+
+def test_an_entrant_plays_from_its_link_and_is_offered_nothing_else(serve, page, tmp_path):
+    with equicast.connect(serve("--token", "owner").address, token="owner") as client:
+        tournament = client.create_tournament(contest(tmp_path, [MARKUP], ["fixed"], rounds=2))
+        page.goto(tournament.invite()[0].link)
+        page.get_by_role("button", name="Play in this browser").click()
+        expect(page.get_by_role("status")).to_contain_text("Round 1:")
+        assert "key" not in page.url and page.get_by_role("button", name="Cancel match").count() == 0
+        for said in ("Round 2:", "finished"):
+            page.locator("#seat button").last.click()
+            expect(page.get_by_role("status")).to_contain_text(said)
+        page.get_by_role("link", name="Your tournament").click()
+        page.get_by_role("button", name="Play in this browser").click()
+        expect(page.get_by_role("status")).to_contain_text("Round 1:")
+        page.locator("#seat button").first.click()
+        expect(page.get_by_role("status")).to_contain_text("Round 2:")
+        client.match(page.url.split("/")[-1]).cancel()
+        page.get_by_role("link", name="Your tournament").click()
+        expect(page.get_by_text("finished · 2 of 2")).to_be_visible()
+        expect(page.get_by_role("heading", name="Cancelled matches")).to_be_visible()
+        assert page.locator("img").count() == 0 and fits_a_phone(page)
+
+
+def test_a_seats_link_works_until_it_is_revoked_and_a_spectator_only_looks(serve, page):
+    server = serve("--token", "owner", "--read-token", "crowd")
+    with equicast.connect(server.address, token="owner") as client:
+        match = client.create_match("chicken", "remote")
+        page.goto(match.invite(1)[0].link)
+        expect(page.get_by_role("button", name="Take seat")).to_have_text(["Take seat 1"])
+        page.get_by_role("button", name="Take seat 1").click()
+        expect(page.get_by_role("status")).to_contain_text("Round 1:")
+        match.invite(1)
+        page.get_by_label("Token").fill("crowd")
+        page.keyboard.press("Enter")
+        expect(page.locator("#verdict")).to_be_visible()
+        assert page.get_by_role("button").count() == 0
+        page.get_by_role("link", name="equicast").click()
+        expect(page.get_by_text(match.id)).to_be_visible()
+        assert page.locator("form").count() == 0 and "401" in page.problems.pop()
