@@ -179,15 +179,15 @@ async fn many(server: &Process, matches: usize, rounds: u64) -> Result<(f64, Vec
 }
 
 /// A hosted match's speed on the server, recording actions, over its speed in this process.
-async fn hosted(server: &Process) -> Result<f64> {
+async fn hosted(server: &Process, agent: &str) -> Result<f64> {
     let (client, rounds) = (Client::connect(&server.address).await?, 3_000_000);
     let started = Instant::now();
-    let mut new = NewMatch::new(Game::builtin("shapley")?, ["calibrated"], rounds);
+    let mut new = NewMatch::new(Game::builtin("shapley")?, [agent], rounds);
     new.seed = Some(0);
     let mut watch = client.watch(&client.create_match(&new).await?.id, rounds).await?;
     while watch.next().await?.is_some() {}
     let (served, started) = (started.elapsed(), Instant::now());
-    Match::new(Config::new(new.game, ["calibrated"], rounds))?.run()?;
+    Match::new(Config::new(new.game, [agent], rounds))?.run()?;
     Ok(started.elapsed().div_duration_f64(served))
 }
 
@@ -215,7 +215,13 @@ async fn measure() -> Result<()> {
         "1,000 matches on two streams: {rate:.0} rounds/s, {:.1}x one match (target 10x); p50 {p50:.1?}, p99 {p99:.1?}",
         rate / alone
     );
-    println!("a hosted match recording actions: {:.2}x its local speed (target 0.5x)", hosted(&server).await?);
+    for agent in ["adaptive", "doubling"] {
+        let mut ratios = Vec::new();
+        for _ in 0..REPEATS {
+            ratios.push(hosted(&server, agent).await?);
+        }
+        println!("a hosted match of {agent} recording actions: {:.2}x its local speed (target 0.5x)", median(ratios));
+    }
     let crowded = Process::start(false)?;
     many(&crowded, 10_000, 200).await?;
     println!(

@@ -19,12 +19,17 @@ pub(crate) struct Chunk {
     pub data: Vec<u8>,
 }
 
+#[inline]
 pub(super) fn put_number(out: &mut Vec<u8>, mut number: u64) {
     while number >= 0x80 {
         out.push(number as u8 | 0x80);
         number >>= 7;
     }
     out.push(number as u8);
+}
+
+fn put_chances(out: &mut Vec<u8>, chances: &[f64]) {
+    out.extend(chances.iter().flat_map(|chance| chance.to_le_bytes()));
 }
 
 pub(super) fn take_number(data: &mut &[u8]) -> Result<u64> {
@@ -46,6 +51,7 @@ impl Chunk {
         self.first + self.count
     }
 
+    #[inline]
     pub fn push<'a>(&mut self, round: u64, seats: impl Iterator<Item = SeatRecord<'a>>, with_forecasts: bool) {
         self.first = round - self.count;
         self.count += 1;
@@ -55,8 +61,11 @@ impl Chunk {
                 + forecast.map_or(0, |_| FORECAST)
                 + seat.own_forecast.map_or(0, |_| OWN_FORECAST);
             put_number(&mut self.data, (seat.action as u64) << 3 | flags);
-            for chances in [forecast, seat.own_forecast].into_iter().flatten() {
-                self.data.extend(chances.iter().flat_map(|chance| chance.to_le_bytes()));
+            if let Some(chances) = forecast {
+                put_chances(&mut self.data, chances);
+            }
+            if let Some(chances) = seat.own_forecast {
+                put_chances(&mut self.data, chances);
             }
         }
     }
