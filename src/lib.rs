@@ -10,6 +10,8 @@
 // Each module uses only those above it.
 mod base;
 
+mod sheet;
+
 pub mod game;
 
 pub mod forecast;

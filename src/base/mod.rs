@@ -2,8 +2,8 @@
 
 pub(crate) mod error;
 pub(crate) mod numeric;
+pub(crate) mod progress;
 pub(crate) mod random;
-pub(crate) mod sheet;
 pub(crate) mod spec;
 pub(crate) mod stop;
 pub(crate) mod text;

@@ -98,6 +98,12 @@ pub(crate) fn normalise(weights: &mut [f64]) {
     weights.iter_mut().for_each(|weight| *weight /= total);
 }
 
+/// Shifts and scales values to run from 0 to 1. If they are all equal, they become 0.
+pub(crate) fn to_unit_range(values: &mut [f64]) {
+    let (low, high) = (min(values), max(values));
+    values.iter_mut().for_each(|value| *value = if high > low { (*value - low) / (high - low) } else { 0.0 });
+}
+
 /// Moves a distribution this `share` of the way to even odds.
 pub(crate) fn soften(chances: &mut [f64], share: f64) {
     let even = share / chances.len() as f64;

@@ -12,6 +12,8 @@ use super::error::{Error, Result, ensure, error};
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
 const MAX_NUMBER_LENGTH: usize = 4096;
+/// Ends each cell of a workbook that has been turned into text, so that a place in it can be named by its cell.
+pub(crate) const CELL_END: char = '\u{1f}';
 
 pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {
     let read = || {
@@ -27,6 +29,17 @@ pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {
     read().map_err(|error: Error| error.within(path.display()))
 }
 
+/// As [`read_file`], but `-` is standard input.
+pub(crate) fn read_input(path: &Path) -> Result<Vec<u8>> {
+    if path != Path::new("-") {
+        return read_file(path);
+    }
+    let mut bytes = Vec::new();
+    std::io::stdin().take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    ensure!(bytes.len() as u64 <= MAX_FILE_BYTES, Limit, "standard input is over the limit of 1 GiB");
+    Ok(bytes)
+}
+
 /// The extension of a file name, in lower case.
 pub(crate) fn extension(name: impl AsRef<Path>) -> String {
     name.as_ref().extension().map(|end| end.to_string_lossy().to_lowercase()).unwrap_or_default()
@@ -34,7 +47,7 @@ pub(crate) fn extension(name: impl AsRef<Path>) -> String {
 
 /// Decodes a file and ends its lines with `\n`. A guess at a legacy code page is added to `notices`.
 pub(crate) fn decode(bytes: &[u8], encoding: Option<&str>, notices: &mut Vec<String>) -> Result<String> {
-    ensure!(!bytes.starts_with(b"PK\x03\x04"), Invalid, "this is a zip archive or a workbook; save it as CSV");
+    ensure!(!bytes.starts_with(b"PK\x03\x04"), Invalid, "this is a zip archive or a workbook, not text");
     let named = encoding.map(|label| {
         Encoding::for_label(label.as_bytes()).ok_or_else(|| error!(Invalid, "unknown encoding {}", quoted(label)))
     });
@@ -62,13 +75,28 @@ pub(crate) fn decode(bytes: &[u8], encoding: Option<&str>, notices: &mut Vec<Str
 /// "line L, column C" for a byte offset.
 pub(crate) fn place(text: &str, offset: usize) -> String {
     let before = text.get(..offset).unwrap_or(text);
-    let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
-    format!("line {}, column {column}", before.matches('\n').count() + 1)
+    let (line, in_line) = (before.matches('\n').count() + 1, before.rsplit('\n').next().unwrap_or(before));
+    if !text.trim_start_matches('\n').lines().next().is_some_and(|first| first.ends_with(CELL_END)) {
+        return format!("line {line}, column {}", in_line.chars().count() + 1);
+    }
+    let column = in_line.matches(CELL_END).count() + 1;
+    let rests = std::iter::successors(Some(column), |rest| Some((rest - 1) / 26).filter(|&rest| rest > 0));
+    let letters: Vec<_> = rests.map(|rest| char::from(b'A' + ((rest - 1) % 26) as u8)).collect();
+    format!("line {line}, column {column} (cell {}{line})", String::from_iter(letters.iter().rev()))
+}
+
+/// The place of `part`, which is a slice of `text`.
+pub(crate) fn place_of(text: &str, part: &str) -> String {
+    place(text, offset_of(text, part))
+}
+
+pub(crate) fn offset_of(text: &str, part: &str) -> usize {
+    (part.as_ptr() as usize).saturating_sub(text.as_ptr() as usize).min(text.len())
 }
 
 /// Says that `error` happened at `part`, which is a slice of `text`.
 pub(crate) fn at(text: &str, part: &str, error: Error) -> Error {
-    error.within(place(text, (part.as_ptr() as usize).saturating_sub(text.as_ptr() as usize)))
+    error.within(place_of(text, part))
 }
 
 /// Users' text as it appears in a message: short, and with nothing a terminal would obey.

@@ -78,6 +78,20 @@ pub(super) fn spinner(doing: &'static str) -> ProgressBar {
     spinner
 }
 
+/// Runs linear programs behind a spinner that says how they are going. Without a terminal it logs that now and then.
+pub(super) fn solving<T>(work: impl FnOnce() -> T) -> T {
+    const LOG_EVERY: Duration = Duration::from_secs(5);
+    let (spinner, logged) = (spinner("solving"), std::cell::Cell::new(std::time::Instant::now()));
+    let tell = move |message: String| {
+        if spinner.is_hidden() && logged.get().elapsed() > LOG_EVERY {
+            logged.set(std::time::Instant::now());
+            tracing::info!("{message}");
+        }
+        spinner.set_message(message);
+    };
+    crate::base::progress::follow(tell, work)
+}
+
 /// Calls `step` for each of `rounds` rounds, behind a progress bar, until it fails or Ctrl-C comes. Returns why it
 /// stopped early, and the error if there was one.
 pub(super) fn repeat(rounds: u64, mut step: impl FnMut(u64) -> Result<()>) -> (Option<String>, Result<()>) {

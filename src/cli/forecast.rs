@@ -1,6 +1,5 @@
 //! `equicast forecast`.
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
@@ -9,8 +8,9 @@ use super::command_line;
 use super::console::{self, Console};
 use crate::base::error::{Error, Result, ensure};
 use crate::base::{random, spec, text};
+use crate::forecast::columns::SequenceOptions;
 use crate::forecast::run::{Report, Run};
-use crate::forecast::sequence::{self, Sequence, SequenceOptions};
+use crate::forecast::sequence::{self, Sequence};
 use crate::forecast::{Forecaster, nature};
 use crate::report::log::Log;
 use crate::report::{self, page, table};
@@ -52,12 +52,7 @@ pub(super) struct Forecast {
 impl Forecast {
     fn read(&self, path: &Path, notices: &mut Vec<String>) -> Result<Sequence> {
         console::keep_input(path, self.log.iter().chain(&self.report))?;
-        let mut bytes = Vec::new();
-        if path == Path::new("-") {
-            std::io::stdin().read_to_end(&mut bytes)?;
-        } else {
-            bytes = text::read_file(path)?;
-        }
+        let bytes = text::read_input(path)?;
         let sequence = sequence::read(&bytes, &self.reading, self.outcomes, notices);
         notices.iter().for_each(|notice| tracing::warn!("{}: {notice}", path.display()));
         sequence.map_err(|error: Error| error.within(path.display()))

@@ -11,7 +11,7 @@ use crate::report::{analysis, table};
 
 #[derive(clap::Args)]
 pub(super) struct GameArgument {
-    /// A built-in game (see `game list`), a file, or two matrix files as A.csv,B.csv
+    /// A built-in game (see `game list`), a file, - for standard input, or two matrix files as A.csv,B.csv
     pub game: String,
     #[command(flatten)]
     reading: ReadOptions,
@@ -69,10 +69,7 @@ pub(super) struct Solve {
 impl Solve {
     pub fn run(self, console: &Console) -> Result<()> {
         let game = self.game.load()?;
-        let solution = {
-            let _spinner = console::spinner("solving");
-            equilibrium::solve(&game, &self.options)?
-        };
+        let solution = console::solving(|| equilibrium::solve(&game, &self.options))?;
         console.show(&solution, || analysis::solution(&game, &self.options, &solution))
     }
 }
@@ -81,8 +78,15 @@ impl Solve {
 pub(super) struct Check {
     #[command(flatten)]
     game: GameArgument,
-    /// Probabilities or counts of the profiles: a list, a table, a .npy array, or the JSON of `play` or `solve`
+    /// Probabilities or counts of the profiles (a list, a table, an array, or the JSON of `play` or `solve`), or a
+    /// mixed profile as Gambit prints it; - is standard input
     joint_file: PathBuf,
+    /// Read the file as each player's own probabilities, one player after another
+    #[arg(long)]
+    mixed: bool,
+    /// The sheet that holds the distribution, if its workbook has several
+    #[arg(long, value_name = "NAME")]
+    joint_sheet: Option<String>,
     /// The largest regret to forgive, as a share of the player's payoff range
     #[arg(long, value_name = "SHARE", default_value_t = CHECK_TOLERANCE)]
     tolerance: f64,
@@ -91,14 +95,11 @@ pub(super) struct Check {
 impl Check {
     pub fn run(self, console: &Console) -> Result<()> {
         let (game, name, mut notices) = (self.game.load()?, self.joint_file.display(), Vec::new());
-        let joint = joint::read(
-            &game,
-            &text::read_file(&self.joint_file)?,
-            self.game.reading.encoding.as_deref(),
-            &mut notices,
-        );
+        let reading = ReadOptions { sheet: self.joint_sheet, ..self.game.reading };
+        let joint = joint::read(&game, &text::read_input(&self.joint_file)?, &reading, self.mixed, &mut notices);
         notices.iter().for_each(|notice| tracing::warn!("{name}: {notice}"));
-        let check = equilibrium::check(&game, &joint.map_err(|error| error.within(name))?, self.tolerance)?;
+        let joint = joint.map_err(|error| error.within(name))?;
+        let check = console::solving(|| equilibrium::check(&game, &joint, self.tolerance))?;
         console.show(&check, || analysis::check(&game, &check))
     }
 }

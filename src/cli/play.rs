@@ -152,8 +152,7 @@ fn analysed(game: &Match) -> Summary {
         summary.notices.push("the distance was skipped after Ctrl-C; `equicast check` gives it from this JSON".into());
         return summary;
     }
-    let _spinner = console::spinner("measuring the distance to equilibrium");
-    game.summary()
+    console::solving(|| game.summary())
 }
 
 pub(super) fn write_report(path: Option<&Path>, game: &Game, summary: &Summary, command: String) -> Result<()> {

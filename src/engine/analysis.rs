@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::summary::frequencies;
 use super::summary::{Checkpoint, Summary};
-use crate::base::error::Result;
-use crate::base::stop;
+use crate::base::error::{Result, ensure};
+use crate::base::{progress, stop};
 use crate::equilibrium::POLYGON_PROFILES;
 use crate::equilibrium::polytope::{self, Polytope};
 use crate::game::Game;
@@ -16,15 +16,17 @@ const EVERY_CHECKPOINT: usize = 500;
 const EVERY_DECADE: usize = 4000;
 /// Up to this size (a 23x23 game), the result has the best and the worst equilibrium's welfare.
 const WELFARE: usize = 25_000;
+/// Up to this size (a 50x50 game), the result has the distance. Past it that could take minutes.
+const DISTANCE: usize = 250_000;
 
 /// Whether the distance could take some seconds.
 pub(crate) fn is_slow(game: &Game) -> bool {
-    (WELFARE..=polytope::MAX_SIZE).contains(&polytope::size(game))
+    polytope::size(game) <= DISTANCE && (polytope::size(game) >= WELFARE || polytope::is_wide(game))
 }
 
 /// Whether all of a result's linear programs take some milliseconds at most.
 pub(crate) fn is_quick(game: &Game) -> bool {
-    polytope::size(game) <= EVERY_DECADE
+    polytope::size(game) <= EVERY_DECADE && !polytope::is_wide(game)
 }
 
 /// Analyses one match, and remembers what will not change as it goes on.
@@ -39,7 +41,7 @@ impl Analyst {
     /// Gives the checkpoint its distance, if a game of this size gets one at that round.
     pub fn add_distance(&mut self, game: &Game, checkpoint: &mut Checkpoint) {
         let (size, round) = (polytope::size(game), checkpoint.round);
-        let due = size <= EVERY_CHECKPOINT || (size <= EVERY_DECADE && round == 10u64.pow(round.max(1).ilog10()));
+        let due = size <= EVERY_CHECKPOINT || (round == 10u64.pow(round.max(1).ilog10()) && is_quick(game));
         if due && checkpoint.ce_distance.is_none() && !checkpoint.joint.is_empty() {
             let solve = || {
                 distance(game, &checkpoint.joint)
@@ -71,6 +73,12 @@ impl Analyst {
     }
 
     fn solve(&mut self, game: &Game, summary: &mut Summary) -> Result<()> {
+        ensure!(
+            !(DISTANCE + 1..=polytope::MAX_SIZE).contains(&polytope::size(game)),
+            Limit,
+            "for a game this large, `equicast check` gives the distance from the JSON of this result"
+        );
+        progress::stage("measuring the distance to equilibrium");
         let polytope = Polytope::new(game, false)?;
         let (distance, nearest) = polytope.nearest(&frequencies(&summary.joint))?;
         summary.welfare.nearest = Some(game.expected_payoffs(&nearest).iter().sum());
@@ -89,7 +97,7 @@ impl Analyst {
     /// The corners of the equilibrium payoffs of a small two-player game, for charts. Otherwise nothing.
     pub fn polygon(&mut self, game: &Game) -> Vec<[f64; 2]> {
         let trace = || Polytope::new(game, false)?.polygon().inspect_err(|error| tracing::warn!("no polygon: {error}"));
-        let small = game.seats() == 2 && game.profiles() <= POLYGON_PROFILES;
+        let small = game.seats() == 2 && game.profiles() <= POLYGON_PROFILES && !polytope::is_wide(game);
         self.polygon.get_or_insert_with(|| if small { trace().unwrap_or_default() } else { Vec::new() }).clone()
     }
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::config::Config;
-use crate::equilibrium::{Regret, Since, Verdict, distance_to_product};
+use crate::equilibrium::{Regret, Since, Verdict, distance_to_product, met_gap};
 use crate::forecast::Scores;
 use crate::forecast::score::Diagrams;
 
@@ -157,6 +157,8 @@ impl Summary {
     ) -> Self {
         let before_play = Checkpoint::default();
         let last = checkpoints.last().unwrap_or(&before_play);
+        let met_gap = || met_gap(&config.game, &joint, players.iter().map(|player| &player.stats.regret));
+        let verdict = Checkpoint::verdict(&checkpoints, config.tolerance, since).qualified(met_gap);
         Self {
             game: config.game.title().into(),
             rounds: last.round,
@@ -166,7 +168,7 @@ impl Summary {
             cce_gap: last.cce_gap,
             relative_gap: last.relative_gap,
             ce_distance: None,
-            verdict: Checkpoint::verdict(&checkpoints, config.tolerance, since).worded(last.round),
+            verdict: verdict.worded(last.round),
             nearest_equilibrium: Vec::new(),
             welfare: Welfare {
                 play: players.iter().map(|player| player.stats.regret.mean_payoff).sum(),

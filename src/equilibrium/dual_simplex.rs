@@ -2,21 +2,22 @@
 //!
 //! In a large, nearly zero-sum game hundreds of constraints are tight and a sparse factorisation of them is dense
 //! anyway. Keeping the plain inverse of just the tight rows and basic columns is then several times faster than the
-//! library (benches/distance.py). An answer is given only with a dual bound that proves it.
+//! library (benches/distance.py). An answer comes with a dual bound.
 //!
 //! Variables `0..n` are the program's and `n + i` is the value of row i. The tight rows are the nonbasic ones.
 
-use super::program::{Program, Row};
+use super::program::{Program, Proof, Row};
 use crate::base::numeric::{add_scaled, dot};
 use crate::base::random::Random;
-use crate::base::stop;
+use crate::base::{progress, stop};
 
 const INFEASIBILITY: f64 = 1e-10;
 const DUAL_SLACK: f64 = 1e-11;
 const LEAST_PIVOT: f64 = 1e-8;
 /// Costs are mostly equal, and would tie in every ratio test without a nudge.
 const NUDGE: f64 = 1e-8;
-const PROVEN_GAP: f64 = 1e-7;
+const MOST_FLIPS: usize = 200;
+const STEPS_PER_REPORT: usize = 64;
 
 struct Simplex<'a> {
     rows: Vec<&'a Row>,
@@ -37,14 +38,21 @@ struct Simplex<'a> {
     inverse: Vec<Vec<f64>>,
 }
 
-/// `None` if it could not find and prove the optimum. No variable of these programs exceeds 1.
-pub(super) fn solve(program: &Program) -> Option<Vec<f64>> {
-    let mut simplex = Simplex::new(program);
-    for _ in 0..10 * simplex.values.len() {
+/// `None` if it found no solution. No variable of these programs exceeds 1.
+pub(super) fn solve(program: &Program) -> Option<Proof> {
+    solve_with(program, NUDGE)
+}
+
+pub(super) fn solve_with(program: &Program, nudge: f64) -> Option<Proof> {
+    let mut simplex = Simplex::new(program, nudge);
+    for step in 1..=10 * simplex.values.len() {
         stop::check().ok()?;
+        if step % STEPS_PER_REPORT == 0 {
+            progress::step(|| format!("step {step}, {} constraints still broken", simplex.outside().count()));
+        }
         match simplex.leaving() {
             Some((variable, target)) => simplex.pivot(variable, target)?,
-            None => return simplex.proven(program),
+            None => return Some(simplex.proof(program)),
         }
     }
     None
@@ -52,7 +60,7 @@ pub(super) fn solve(program: &Program) -> Option<Vec<f64>> {
 
 impl<'a> Simplex<'a> {
     /// Every variable starts at its cheaper bound, which is dual feasible.
-    fn new(program: &'a Program) -> Self {
+    fn new(program: &'a Program, nudge: f64) -> Self {
         let (size, mut random) = (program.costs.len(), Random::new(0, 0));
         let rows: Vec<_> = [&program.equality].into_iter().chain(program.rows).collect();
         let (all, mut columns) = (size + rows.len(), vec![Vec::new(); size]);
@@ -63,7 +71,7 @@ impl<'a> Simplex<'a> {
             |values: Vec<f64>, fill| values.into_iter().chain(std::iter::repeat(fill)).take(all).collect::<Vec<_>>();
         let upper: Vec<_> =
             program.upper.iter().map(|upper| upper.min(1.0)).chain(rows.iter().map(|row| row.bound)).collect();
-        let costs: Vec<_> = program.costs.iter().map(|cost| cost + NUDGE * random.unit()).collect();
+        let costs: Vec<_> = program.costs.iter().map(|cost| cost + nudge * random.unit()).collect();
         let mut values: Vec<_> =
             costs.iter().zip(&upper).map(|(&cost, &upper)| if cost < 0.0 { upper } else { 0.0 }).collect();
         values.extend(rows.iter().map(|row| row.excess(&values) + row.bound).collect::<Vec<_>>());
@@ -86,15 +94,20 @@ impl<'a> Simplex<'a> {
         }
     }
 
+    fn nearest_bound(&self, variable: usize) -> f64 {
+        self.values[variable].clamp(self.lower[variable], self.upper[variable])
+    }
+
+    /// The variables that are out of bounds, and by how much.
+    fn outside(&self) -> impl Iterator<Item = (usize, f64)> {
+        let excess = |variable: usize| (variable, (self.values[variable] - self.nearest_bound(variable)).abs());
+        (0..self.values.len()).map(excess).filter(|pair| pair.1 > INFEASIBILITY)
+    }
+
     /// The variable that is furthest out of bounds for its length, and the bound that it must go to.
     fn leaving(&self) -> Option<(usize, f64)> {
-        let target = |variable: usize| self.values[variable].clamp(self.lower[variable], self.upper[variable]);
-        let outside =
-            (0..self.values.len()).map(|variable| (variable, (self.values[variable] - target(variable)).abs()));
-        let scored = outside
-            .filter(|pair| pair.1 > INFEASIBILITY)
-            .map(|(variable, by)| (variable, by * by / self.lengths[variable]));
-        scored.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(variable, _)| (variable, target(variable)))
+        let scored = self.outside().map(|(variable, by)| (variable, by * by / self.lengths[variable]));
+        scored.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(variable, _)| (variable, self.nearest_bound(variable)))
     }
 
     /// How a basic variable depends on the tight rows, by place, and on every nonbasic variable.
@@ -113,16 +126,47 @@ impl<'a> Simplex<'a> {
         (on_tight, on_all)
     }
 
-    /// Harris's ratio test. `sign` is the way that the leaving variable must move.
-    fn entering(&self, row: &[f64], sign: f64) -> Option<usize> {
-        let helpful = || (0..row.len()).filter(|&variable| sign * row[variable] * self.freedom[variable] > LEAST_PIVOT);
-        let ratio = |variable: usize, slack: f64| {
-            ((self.costs[variable] * self.freedom[variable]).max(0.0) + slack) / row[variable].abs()
+    /// The entering variable, and those that go to their other bound on the way. `shortfall` is how far, and which way,
+    /// the leaving variable must move.
+    fn entering(&self, row: &[f64], shortfall: f64) -> Option<(usize, Vec<usize>)> {
+        let is_helpful = |&variable: &usize| shortfall.signum() * row[variable] * self.freedom[variable] > LEAST_PIVOT;
+        let ratio = |variable: usize| (self.costs[variable] * self.freedom[variable]).max(0.0) / row[variable].abs();
+        let mut helpful: Vec<_> =
+            (0..row.len()).filter(is_helpful).map(|variable| (ratio(variable), variable)).collect();
+        let first = helpful.len().checked_sub(1)?.min(MOST_FLIPS);
+        helpful.select_nth_unstable_by(first, |a, b| a.0.total_cmp(&b.0));
+        helpful[..first].sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        // The long step: a variable whose whole range does not make up the shortfall is flipped, and passed by.
+        let mut left = shortfall.abs();
+        let falls_short = |&&(_, variable): &&(f64, usize)| {
+            left -= row[variable].abs() * (self.upper[variable] - self.lower[variable]);
+            left > INFEASIBILITY
         };
-        let reach = helpful().map(|variable| ratio(variable, DUAL_SLACK)).fold(f64::INFINITY, f64::min);
-        helpful()
-            .filter(|&variable| ratio(variable, 0.0) <= reach)
-            .max_by(|&a, &b| row[a].abs().total_cmp(&row[b].abs()))
+        let (flipped, rest) = helpful.split_at(helpful[..first].iter().take_while(falls_short).count());
+        // Harris's test: of those whose ratios all but tie, the largest pivot.
+        let reach =
+            rest.iter().map(|&(ratio, variable)| ratio + DUAL_SLACK / row[variable].abs()).fold(f64::MAX, f64::min);
+        let tied = rest.iter().filter(|pair| pair.0 <= reach).map(|pair| pair.1);
+        Some((
+            tied.max_by(|&a, &b| row[a].abs().total_cmp(&row[b].abs()))?,
+            flipped.iter().map(|pair| pair.1).collect(),
+        ))
+    }
+
+    /// Sends these columns to their other bounds. Gives their changes, and how the basic ones must make up for them in
+    /// each tight row.
+    fn flip(&mut self, columns: Vec<usize>) -> (Vec<(usize, f64)>, Vec<f64>) {
+        let (mut changes, mut pushes) = (Vec::new(), Vec::new());
+        for column in columns {
+            let change = self.freedom[column] * self.upper[column];
+            self.freedom[column] = -self.freedom[column];
+            changes.push((column, change));
+            pushes.resize(self.tight.len(), 0.0);
+            for &(row, entry) in &self.columns[column] {
+                self.places[row].iter().for_each(|&place| pushes[place] -= change * entry);
+            }
+        }
+        (changes, pushes)
     }
 
     /// The change in every variable when these columns change by these amounts.
@@ -139,7 +183,8 @@ impl<'a> Simplex<'a> {
     fn pivot(&mut self, leaving: usize, target: f64) -> Option<()> {
         let (size, (on_tight, row)) = (self.columns.len(), self.row_of(leaving));
         let sign = (target - self.values[leaving]).signum();
-        let entering = self.entering(&row, sign)?;
+        let (entering, flipped) = self.entering(&row, target - self.values[leaving])?;
+        let (mut flips, flip_pushes) = self.flip(flipped);
         let (pivot, is_column) = (row[entering], entering < size);
         let pushes: Vec<_> = match self.columns.get(entering) {
             Some(column) => column.iter().filter_map(|&(row, entry)| Some((self.places[row]?, -entry))).collect(),
@@ -147,12 +192,17 @@ impl<'a> Simplex<'a> {
         };
         // One pass over the inverse finds the entering column and the products that the lengths need, and updates it.
         let (mut moves, mut products) = (Vec::new(), Vec::new());
-        for line in &mut self.inverse {
+        for (line, &column) in self.inverse.iter_mut().zip(&self.basic) {
+            flips.extend((!flip_pushes.is_empty()).then(|| (column, dot(line, &flip_pushes))));
             let moved: f64 = pushes.iter().map(|&(place, push)| push * line[place]).sum();
             products.push(dot(line, &on_tight));
             moves.push(moved);
             add_scaled(line, -moved / pivot, &on_tight);
             line.extend((leaving >= size).then_some(moved / pivot));
+        }
+        if !flips.is_empty() {
+            let changes = self.spread(flips.into_iter());
+            add_scaled(&mut self.values, 1.0, &changes);
         }
         let mut changes =
             self.spread(self.basic.iter().copied().zip(moves).chain(is_column.then_some((entering, 1.0))));
@@ -203,18 +253,10 @@ impl<'a> Simplex<'a> {
         Some(())
     }
 
-    /// The point, if the multipliers bound the true costs from below to within [`PROVEN_GAP`] of it.
-    fn proven(&self, program: &Program) -> Option<Vec<f64>> {
+    fn proof(&self, program: &Program) -> Proof {
         let size = self.columns.len();
-        let (mut reduced, mut bound) = (program.costs.clone(), 0.0);
-        for &row in &self.tight {
-            let multiplier = if row == size { self.costs[row] } else { self.costs[row].min(0.0) };
-            self.rows[row - size].terms.iter().for_each(|&(column, entry)| reduced[column] -= multiplier * entry);
-            bound += multiplier * self.upper[row];
-        }
-        // The variables sum to at most 2, so the nudges are counted for that much and not for every variable.
-        let shortfall: f64 = reduced.iter().zip(&self.upper).map(|(cost, upper)| (cost + NUDGE).min(0.0) * upper).sum();
-        let point = self.values[..size].to_vec();
-        (dot(&program.costs, &point) - (bound + shortfall - 2.0 * NUDGE) <= PROVEN_GAP).then_some(point)
+        let on_equality = if self.tight.contains(&size) { self.costs[size] } else { 0.0 };
+        let on_rows = self.tight.iter().filter(|&&row| row > size).map(|&row| (row - size - 1, self.costs[row]));
+        Proof { point: self.values[..size].to_vec(), floor: program.floor(on_equality, on_rows) }
     }
 }

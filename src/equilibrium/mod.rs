@@ -1,18 +1,26 @@
 //! Correlated equilibria: regrets, distance to the polytope, optimal equilibria and the verdict on convergence.
 
+mod constraints;
+mod dominance;
 mod dual_simplex;
+mod entropy;
+mod exact;
 mod lp;
+mod polygon;
 pub(crate) mod polytope;
 mod program;
 mod regret;
+mod scale;
 mod solve;
 mod streak;
 mod verdict;
+mod zero_sum;
 
 use serde::{Deserialize, Serialize};
 
 pub(crate) use regret::{Gaps, regrets};
 pub use regret::{Regret, Swap};
+pub(crate) use scale::met_gap;
 pub(crate) use solve::POLYGON_PROFILES;
 pub use solve::{Objective, Solution, SolveOptions, solve};
 pub(crate) use streak::Streak;
@@ -20,7 +28,7 @@ pub use verdict::{Convergence, Verdict};
 pub(crate) use verdict::{Since, check_tolerance};
 
 use crate::base::error::Result;
-use crate::base::numeric;
+use crate::base::{numeric, progress};
 use crate::game::{Game, joint, unflatten};
 use polytope::Polytope;
 
@@ -31,7 +39,8 @@ pub(crate) const CHECK_TOLERANCE: f64 = 1e-6;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Check {
-    /// No player's swap regret exceeds the tolerance, as a share of that player's payoff range.
+    /// No player's swap regret exceeds the tolerance, as a share of that player's payoff range; nor, where a penalty
+    /// dwarfs the other payoffs, as a share of the span of those.
     pub is_equilibrium: bool,
     /// The same for external regret.
     pub is_coarse_equilibrium: bool,
@@ -55,14 +64,29 @@ pub fn check(game: &Game, weights: &[f64], tolerance: f64) -> Result<Check> {
     let joint = joint::checked(game, weights)?;
     let players: Vec<_> = regrets(game, &joint, 1.0).collect();
     let gaps = Gaps::of(game, players.iter());
-    let (ce_distance, nearest_equilibrium, notices) =
+    progress::stage("measuring the distance to equilibrium");
+    let (ce_distance, nearest_equilibrium, mut notices) =
         match Polytope::new(game, false).and_then(|set| set.nearest(&joint)) {
             Ok((distance, nearest)) => (Some(distance), nearest, Vec::new()),
             Err(error) => (None, Vec::new(), vec![format!("no distance: {error}")]),
         };
+    let [mut is_equilibrium, mut is_coarse_equilibrium] =
+        [gaps.relative, gaps.relative_coarse].map(|gap| gap <= tolerance);
+    for seat in 0..game.seats() {
+        let [swaps, fixed] =
+            if is_coarse_equilibrium { scale::is_content(game, seat, &joint, tolerance) } else { break };
+        if is_equilibrium && !swaps {
+            notices.push(format!(
+                "seat {seat}'s regret is small beside its whole payoff range, but not beside its payoffs without the few \
+                 that dwarf the rest"
+            ));
+        }
+        is_equilibrium &= swaps;
+        is_coarse_equilibrium &= fixed;
+    }
     Ok(Check {
-        is_equilibrium: gaps.relative <= tolerance,
-        is_coarse_equilibrium: gaps.relative_coarse <= tolerance,
+        is_equilibrium,
+        is_coarse_equilibrium,
         ce_gap: gaps.swap,
         cce_gap: gaps.external,
         ce_distance,

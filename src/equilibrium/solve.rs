@@ -4,13 +4,21 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::polytope::Polytope;
+use super::polytope::{self, Polytope};
+use super::regret::{Gaps, regrets};
+use super::scale;
 use crate::base::error::{Error, Result, ensure, error};
+use crate::base::progress;
 use crate::base::text::quoted;
 use crate::game::Game;
 
 /// The polygon takes two linear programs a corner, so past this many profiles it must be asked for.
 pub(crate) const POLYGON_PROFILES: usize = 144;
+/// A player's lowest payoff is by far the hardest program, so past this many coefficients (a 46x46 game) the ranges
+/// must be asked for.
+const RANGES_SIZE: usize = 200_000;
+/// The most regret that an answer may leave, as a share of the payoff range.
+const ACCEPTED_GAP: f64 = 1e-6;
 const MAX_PURE_NASH: usize = 10_000;
 
 /// What an equilibrium is chosen for.
@@ -26,6 +34,8 @@ pub enum Objective {
     Player(usize),
     /// The highest payoff for the worst-off player, and then the most welfare.
     Fairest,
+    /// The most entropy: the equilibrium that is nearest to even odds on every profile.
+    MaxEntropy,
 }
 
 impl FromStr for Objective {
@@ -36,10 +46,11 @@ impl FromStr for Objective {
             "welfare" | "max-welfare" => Ok(Self::Welfare),
             "min-welfare" => Ok(Self::MinWelfare),
             "fairest" => Ok(Self::Fairest),
+            "max-entropy" => Ok(Self::MaxEntropy),
             _ => (text.strip_prefix("player=").and_then(|seat| seat.parse().ok()).map(Self::Player)).ok_or_else(|| {
                 error!(
                     Invalid,
-                    "unknown objective {}; choose from welfare, min-welfare, fairest, player=SEAT",
+                    "unknown objective {}; choose from welfare, min-welfare, fairest, max-entropy, player=SEAT",
                     quoted(text)
                 )
             }),
@@ -54,6 +65,7 @@ impl std::fmt::Display for Objective {
             Self::MinWelfare => out.write_str("min-welfare"),
             Self::Player(seat) => write!(out, "player={seat}"),
             Self::Fairest => out.write_str("fairest"),
+            Self::MaxEntropy => out.write_str("max-entropy"),
         }
     }
 }
@@ -62,7 +74,7 @@ impl std::fmt::Display for Objective {
 #[derive(Clone, Debug, Default, clap::Args)]
 #[non_exhaustive]
 pub struct SolveOptions {
-    /// welfare, min-welfare, fairest (the best for the worst-off), or player=SEAT
+    /// welfare, min-welfare, fairest (the best for the worst-off), max-entropy, or player=SEAT
     #[arg(long, default_value_t)]
     pub objective: Objective,
     /// Search the coarse correlated equilibria
@@ -71,6 +83,9 @@ pub struct SolveOptions {
     /// Trace the polygon of payoffs even past 144 profiles
     #[arg(long)]
     pub polygon: bool,
+    /// Find each player's range of payoffs even past about 46x46, where that can take very long
+    #[arg(long)]
+    pub ranges: bool,
 }
 
 /// An optimal equilibrium.
@@ -83,12 +98,18 @@ pub struct Solution {
     pub payoffs: Vec<f64>,
     /// Their sum.
     pub welfare: f64,
-    /// Each player's lowest and highest payoff over all equilibria.
+    /// Each player's lowest and highest payoff over all equilibria. Empty if a notice says that it was skipped.
     pub payoff_ranges: Vec<[f64; 2]>,
     /// For two players, the corners of the set of equilibrium payoffs, anticlockwise.
     pub polygon: Vec<[f64; 2]>,
     /// The actions of each pure Nash equilibrium.
     pub pure_nash: Vec<Vec<usize>>,
+    /// The first player's payoff in every equilibrium, if there are two players whose payoffs have a constant sum.
+    #[serde(default)]
+    pub value: Option<f64>,
+    /// In such a game, each player's probabilities of its actions that guarantee it its payoff. Otherwise empty.
+    #[serde(default)]
+    pub optimal_mixes: Vec<Vec<f64>>,
     /// What was skipped.
     pub notices: Vec<String>,
 }
@@ -97,21 +118,37 @@ pub struct Solution {
 pub fn solve(game: &Game, options: &SolveOptions) -> Result<Solution> {
     let (polytope, seats) = (Polytope::new(game, options.coarse)?, game.seats());
     let only = |seat: usize| (0..seats).map(|other| f64::from(other == seat)).collect::<Vec<_>>();
+    progress::stage("finding the equilibrium");
     let joint = match options.objective {
         Objective::Welfare => polytope.best(&vec![1.0; seats])?,
         Objective::MinWelfare => polytope.best(&vec![-1.0; seats])?,
         Objective::Fairest => polytope.fairest()?,
+        Objective::MaxEntropy => polytope.most_even()?,
         Objective::Player(seat) => {
             ensure!(seat < seats, Invalid, "there is no seat {seat}; they run from 0 to {}", seats - 1);
             polytope.best(&only(seat))?
         }
     };
+    check_answer(game, &joint, options.coarse)?;
     let (payoffs, mut notices) = (game.expected_payoffs(&joint), Vec::new());
-    let traced = seats == 2 && (options.polygon || game.profiles() <= POLYGON_PROFILES);
+    if polytope.leaves_out_forbidden() {
+        notices.push("actions with a prohibitive penalty were taken to be forbidden, and are never played".into());
+    }
+    let has_value = polytope::has_value(game);
+    let mut payoff_ranges = Vec::new();
+    if options.ranges || options.coarse || has_value || polytope.size() <= RANGES_SIZE {
+        for seat in 0..seats {
+            progress::stage(&format!("finding the range of seat {seat}'s payoffs"));
+            payoff_ranges.push(polytope.range(&only(seat))?);
+        }
+    } else {
+        notices.push("for a game this large, the ranges of payoffs are found only on request (--ranges)".into());
+    }
+    progress::stage("tracing the polygon of payoffs");
+    let is_quick = has_value || (game.profiles() <= POLYGON_PROFILES && !polytope.is_laborious());
+    let traced = seats == 2 && (options.polygon || is_quick);
     if seats == 2 && !traced {
-        notices.push(format!(
-            "past {POLYGON_PROFILES} profiles the polygon of payoffs is traced only on request (--polygon)"
-        ));
+        notices.push("for a game this large, the polygon of payoffs is traced only on request (--polygon)".into());
     }
     let pure_nash = pure_nash(game);
     if pure_nash.len() == MAX_PURE_NASH {
@@ -119,13 +156,34 @@ pub fn solve(game: &Game, options: &SolveOptions) -> Result<Solution> {
     }
     Ok(Solution {
         welfare: payoffs.iter().sum(),
-        payoff_ranges: (0..seats).map(|seat| polytope.range(&only(seat))).collect::<Result<_>>()?,
+        value: has_value.then(|| payoffs[0]),
+        optimal_mixes: if has_value {
+            (0..seats).map(|seat| marginal(game, &joint, seat)).collect()
+        } else {
+            Vec::new()
+        },
+        payoff_ranges,
         polygon: if traced { polytope.polygon()? } else { Vec::new() },
         joint,
         payoffs,
         pure_nash,
         notices,
     })
+}
+
+/// Holds an answer to the whole game's own payoffs, which no solver has scaled or reduced.
+fn check_answer(game: &Game, joint: &[f64], coarse: bool) -> Result<()> {
+    let gaps = Gaps::of(game, regrets(game, joint, 1.0));
+    let gap = if coarse { gaps.relative_coarse } else { gaps.relative };
+    let is_content = |seat| scale::is_content(game, seat, joint, 10.0 * ACCEPTED_GAP)[usize::from(coarse)];
+    ensure!(gap <= ACCEPTED_GAP && (0..game.seats()).all(is_content), Solver, "the solver's answer is no equilibrium");
+    Ok(())
+}
+
+/// How often a seat plays each of its actions. In an equilibrium of a constant-sum game, that is an optimal mix.
+fn marginal(game: &Game, joint: &[f64], seat: usize) -> Vec<f64> {
+    let view = game.view(seat);
+    (0..view.actions).map(|action| view.profiles_with(action).map(|profile| joint[profile]).sum()).collect()
 }
 
 fn pure_nash(game: &Game) -> Vec<Vec<usize>> {

@@ -50,6 +50,10 @@ pub struct Verdict {
     /// `false` if `since_round` speaks of checkpoints alone: in a paused match, and in a result stored by 0.1.0.
     #[serde(default)]
     pub every_round: bool,
+    /// Set if the gap is within the tolerance only thanks to payoffs, far from the rest, that were met in at most 1% of
+    /// the rounds. It is the gap as a share of the span of the other payoffs.
+    #[serde(default)]
+    pub met_gap: Option<f64>,
     /// The r of gap ~ T^r, fitted over the last two decades of rounds.
     pub rate: Option<f64>,
     /// The finding as a sentence.
@@ -92,9 +96,16 @@ impl Verdict {
             tolerance,
             since_round,
             every_round: matches!(since, Since::Exactly(_)),
+            met_gap: None,
             rate,
             text: String::new(),
         }
+    }
+
+    /// The same with the gap beside the payoffs that play meets, if that would not be within the tolerance.
+    pub(crate) fn qualified(self, met_gap: impl FnOnce() -> Option<f64>) -> Self {
+        let met_gap = self.since_round.and_then(|_| met_gap()).filter(|&gap| gap > self.tolerance + ROUNDING);
+        Self { met_gap, ..self }
     }
 
     /// The same with its sentence, which a tournament's many matches do without.
@@ -124,7 +135,14 @@ impl fmt::Display for Verdict {
             (_, _, None) => {
                 write!(out, "Not approaching yet: the gap is above {tolerance}, with too few rounds to fit a rate.")
             }
-        }
+        }?;
+        let Some(gap) = self.met_gap else { return Ok(()) };
+        write!(
+            out,
+            " But that rests on extreme payoffs that play all but never meets: without them, the gap is now {}% of the \
+             range.",
+            (gap * 1e4).ceil() / 1e2
+        )
     }
 }
 

@@ -28,6 +28,7 @@ mod adaptive;
 mod alias;
 mod blackwell;
 mod cells;
+pub(crate) mod columns;
 pub(crate) mod comparison;
 mod decision;
 mod doubling;

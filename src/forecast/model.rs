@@ -2,8 +2,9 @@
 
 use crate::base::error::{Result, ensure, error};
 use crate::base::numeric;
-use crate::base::sheet::{self, Cell};
 use crate::base::text::{self, folded, quoted};
+use crate::sheet::cells::Cell;
+use crate::sheet::numbers;
 
 /// Probabilities that were rounded for printing may miss a sum of 1 by this much each.
 const ROUNDING: f64 = 0.005;
@@ -58,7 +59,7 @@ impl Model {
 
 fn probability(cell: &str) -> Result<f64> {
     ensure!(!cell.is_empty(), Invalid, "the probability is missing; fill it in or delete the row");
-    let chance = sheet::value(cell)?;
+    let chance = numbers::any_value(cell)?;
     let advice = if (1.0..=100.0).contains(&chance) { "; a percentage needs its % sign" } else { "" };
     ensure!((0.0..=1.0).contains(&chance), Invalid, "{} is not a probability from 0 to 1{advice}", quoted(cell));
     Ok(chance + 0.0)

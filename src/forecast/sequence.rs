@@ -1,36 +1,17 @@
-//! A user's own sequence of outcomes: a line of words, a word a line, or a column of a table.
+//! A user's own sequence of outcomes, and their names.
 
 use std::collections::BTreeMap;
 
-use super::model::{Column, Model};
+use super::columns::{SequenceOptions, by_letter, hint_columns, number, outcome_cells};
+use super::model::Model;
 use crate::base::error::{Result, ensure, error};
-use crate::base::sheet::{self, Cell, NO_DELIMITER};
 use crate::base::text::{self, folded, quoted};
+use crate::sheet::cells::Cell;
+use crate::sheet::workbook::text_of;
 
 const MAX_LABELS: usize = 4096;
-/// A title or a header is looked for in this many rows.
-const LOOK_AHEAD: usize = 50;
-
-/// What the reader must be told when the file does not say it.
-#[derive(Clone, Debug, Default, clap::Args)]
-pub(crate) struct SequenceOptions {
-    /// The column that holds the outcomes: its name, or its number from 1
-    #[arg(long, requires = "file")]
-    pub column: Option<String>,
-    /// The columns of your model's probabilities, to score and recalibrate: one for each outcome, or one that is the
-    /// chance of the second of two
-    #[arg(long, value_name = "P[,P...]", value_delimiter = ',', requires = "column")]
-    pub hint_column: Vec<String>,
-    /// The outcome whose chance a single hint column gives [default: the second, in sorted order]
-    #[arg(long, value_name = "OUTCOME", requires = "hint_column", allow_hyphen_values = true)]
-    pub event: Option<String>,
-    /// Whether the first row is a header [default: told from the content]
-    #[arg(long, value_name = "yes|no", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true, requires = "file")]
-    pub header: Option<bool>,
-    /// The code page of a file that is not Unicode, such as windows-1251
-    #[arg(long, value_name = "NAME", requires = "file")]
-    pub encoding: Option<String>,
-}
+/// In this many rounds, outcomes would have recurred.
+const MANY_ROUNDS: usize = 30;
 
 pub(crate) struct Sequence {
     pub labels: Vec<String>,
@@ -45,8 +26,11 @@ pub(crate) fn read(
     declared: Option<usize>,
     notices: &mut Vec<String>,
 ) -> Result<Sequence> {
-    let text = text::decode(bytes, options.encoding.as_deref(), notices)?;
-    let cells = outcome_cells(&text, options, notices)?;
+    let text = text_of(bytes, options.encoding.as_deref(), options.sheet.as_deref(), notices)?;
+    let mut cells = by_letter(outcome_cells(&text, options, notices)?, options, notices);
+    if let Some(blank) = &options.blank {
+        cells.iter_mut().filter(|cell| cell.0.is_empty()).for_each(|cell| *cell = Cell(blank));
+    }
     let modelled = (!options.hint_column.is_empty()).then(|| options.hint_column.len().max(2));
     ensure!(
         modelled.is_none() || declared.is_none() || declared == modelled,
@@ -57,12 +41,10 @@ pub(crate) fn read(
     ensure!(!cells.is_empty(), Invalid, "the file holds no outcomes");
     let mut distinct = BTreeMap::new();
     for cell in &cells {
-        if is_missing(cell.0) {
-            return Err(text::at(
-                &text,
-                cell.0,
-                error!(Invalid, "the outcome is missing; fill it in or delete the row"),
-            ));
+        if cell.is_missing() {
+            let advice = if cell.0.is_empty() { ", or keep blanks as an outcome with --blank NAME" } else { "" };
+            let cause = error!(Invalid, "the outcome is missing; fill it in or delete the row{advice}");
+            return Err(text::at(&text, cell.0, cause));
         }
         distinct.entry(cell.0).or_insert(0);
         ensure!(
@@ -74,12 +56,16 @@ pub(crate) fn read(
     let (numbers, words): (Vec<&str>, Vec<&str>) = distinct.keys().partition(|word| number(word).is_some());
     if let ([stray], 2..) = (&words[..], numbers.len())
         && cells.iter().filter(|cell| cell.0 == *stray).count() == 1
+        && options.blank.as_deref() != Some(stray)
     {
         return Err(text::at(
             &text,
             stray,
             error!(Invalid, "{} is the only outcome that is not a number", quoted(stray)),
         ));
+    }
+    if declared.is_none() {
+        check_repetition(cells.len(), distinct.len(), &numbers, notices)?;
     }
     let mut labels = match distinct.keys().map(|word| number(word)).collect::<Option<Vec<f64>>>() {
         Some(values) => number_outcomes(&values, distinct.values_mut(), declared),
@@ -118,40 +104,22 @@ pub(crate) fn read(
     Ok(Sequence { labels, outcomes, model: Some(model) })
 }
 
-/// The hint columns' cells in the last rows of the file, which are those of `outcomes`.
-fn hint_columns<'a>(text: &'a str, options: &SequenceOptions, outcomes: &[Cell]) -> Result<Vec<Column<'a>>> {
-    let rows: Vec<_> = sheet::rows(text, delimiter(text, options)).collect();
-    let (above, body) = rows.split_at(rows.len().saturating_sub(outcomes.len()));
-    let header = above.last().map_or(&[][..], Vec::as_slice);
-    if let Some(row) = body.iter().find(|row| header.len() > 1 && row.len() > header.len()) {
-        let cause = error!(Invalid, "this row has {} cells but the header has {}", row.len(), header.len());
-        return Err(text::at(text, row[header.len()].0, cause));
+/// Outcomes recur. Values that hardly do are measurements, names of rows, or a model's probabilities.
+fn check_repetition(rounds: usize, distinct: usize, numbers: &[&str], notices: &mut Vec<String>) -> Result<()> {
+    let values: Vec<_> = numbers.iter().filter_map(|word| number(word)).collect();
+    let fractions = values.iter().filter(|value| 0.0 < **value && **value < 1.0).count();
+    let are_chances = fractions > 2 && values.iter().all(|value| (0.0..=1.0).contains(value));
+    let advice = "if these are a model's probabilities, name the outcomes with --column and these with --hint-column";
+    ensure!(
+        rounds < MANY_ROUNDS || 5 * distinct < 4 * rounds,
+        Invalid,
+        "{distinct} of the {rounds} values differ, so they are hardly outcomes; {advice}; put measurements into bins; \
+         or read them as they are with --outcomes {distinct}"
+    );
+    if are_chances {
+        notices.push(format!("each of the {distinct} different numbers was read as an outcome; {advice}"));
     }
-    let column = |name: &String| {
-        let named = header.iter().position(|cell| folded(&cell.label()) == folded(name));
-        let place = name.parse::<usize>().map_or(named, |number| number.checked_sub(1)).ok_or_else(|| {
-            let names: Vec<_> = header.iter().map(|cell| quoted(cell.0)).collect();
-            error!(Invalid, "there is no column {}; the header has {}", quoted(name), names.join(", "))
-        })?;
-        let cell = |row: &Vec<Cell<'a>>| {
-            let cause = || error!(Invalid, "this row has no probability in column {}", place + 1);
-            row.get(place).copied().ok_or_else(|| text::at(text, row[row.len() - 1].0, cause()))
-        };
-        let cells: Vec<_> = body.iter().map(cell).collect::<Result<_>>()?;
-        ensure!(!std::ptr::eq(cells[0].0, outcomes[0].0), Invalid, "column {} holds the outcomes", quoted(name));
-        Ok(Column { name: header.get(place).map_or(name.clone(), |cell| cell.label().into()), cells })
-    };
-    options.hint_column.iter().map(column).collect()
-}
-
-/// An empty cell, or what statistics packages and spreadsheets write in place of a value.
-fn is_missing(word: &str) -> bool {
-    let marks = ["", "NA", "N/A", "#N/A", "NaN", "null", "inf", "-inf"];
-    marks.iter().any(|mark| mark.eq_ignore_ascii_case(word)) || (word.starts_with('#') && word.ends_with(['!', '?']))
-}
-
-fn number(word: &str) -> Option<f64> {
-    text::number(&word.replace(',', ".")).ok().map(|value| value + 0.0)
+    Ok(())
 }
 
 /// Small whole numbers from 0 are the outcomes' own numbers. Any others are ranked.
@@ -187,104 +155,6 @@ fn name_outcomes(distinct: &mut BTreeMap<&str, usize>, notices: &mut Vec<String>
     let keys: Vec<_> = first_spelling.keys().collect();
     distinct.iter_mut().for_each(|(word, slot)| *slot = keys.partition_point(|known| **known < key(word)));
     first_spelling.values().map(|word| Cell(word).label().into()).collect()
-}
-
-/// The first delimiter that splits the file as a table, or as a list on one line.
-fn delimiter(text: &str, options: &SequenceOptions) -> char {
-    let fits = |&delimiter: &char| {
-        let widths: Vec<_> = sheet::rows(text, delimiter).take(LOOK_AHEAD).map(|row| row.len()).collect();
-        let decimals =
-            || sheet::rows(text, NO_DELIMITER).skip(1).take(LOOK_AHEAD).all(|row| number(row[0].0).is_some());
-        match delimiter {
-            _ if widths.len() == 1 => true,
-            // Spaces also occur inside labels, so they split only what --column says is a table, or wrapped lists.
-            ' ' => {
-                options
-                    .column
-                    .as_ref()
-                    .is_some_and(|column| column.parse::<usize>().is_ok_and(|n| n > 1) || names_word(text, column))
-                    || widths[0] > 8
-            }
-            ',' => widths[0] > 1 || !decimals(),
-            _ => true,
-        }
-    };
-    sheet::delimiters(text).into_iter().find(fits).unwrap_or(NO_DELIMITER)
-}
-
-fn names_word(text: &str, column: &str) -> bool {
-    sheet::rows(text, ' ').take(LOOK_AHEAD).any(|row| row.len() > 1 && row.iter().any(|cell| cell.0 == column))
-}
-
-fn outcome_cells<'a>(text: &'a str, options: &SequenceOptions, notices: &mut Vec<String>) -> Result<Vec<Cell<'a>>> {
-    let delimiter = delimiter(text, options);
-    let rows = || sheet::rows(text, delimiter);
-    let top: Vec<_> = rows().take(LOOK_AHEAD).collect();
-    ensure!(!top.is_empty(), Invalid, "the file holds no outcomes");
-    if options.column.is_none() && (top.len() <= 1 || delimiter == ' ') {
-        return Ok(rows().flatten().skip(usize::from(options.header == Some(true))).collect());
-    }
-    let filled = |row: &[Cell]| row.iter().filter(|cell| !cell.0.is_empty()).count();
-    let widest = top.iter().rev().take(top.len().div_ceil(2)).map(|row| filled(row)).max().unwrap_or(0);
-    let titles = top.iter().take_while(|row| widest > 1 && filled(row) == 1).count();
-    let names = || top.get(titles).into_iter().flatten().map(|cell| quoted(cell.0)).collect::<Vec<_>>().join(", ");
-    let named = options.column.as_ref().and_then(|name| {
-        let column =
-            |row: &Vec<Cell>| row.iter().position(|cell| cell.label().to_lowercase() == name.trim().to_lowercase());
-        let within = if name.parse::<usize>().is_ok() { 0 } else { top.len() };
-        top[..within].iter().enumerate().find_map(|(row, cells)| Some((row, column(cells)?)))
-    });
-    let (skip, column) = match (named, &options.column) {
-        (Some((row, column)), _) => (row + 1, column),
-        (None, Some(name)) => {
-            let column = name.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
-            (
-                titles,
-                column.ok_or_else(|| {
-                    error!(Invalid, "there is no column {}; the first row has {}", quoted(name), names())
-                })?,
-            )
-        }
-        (None, None) if widest <= 1 => (0, top[top.len() - 1].len() - 1),
-        (None, None) => {
-            return Err(error!(Invalid, "the file has several columns ({}); choose one with --column", names()));
-        }
-    };
-    let mut cells = Vec::new();
-    for row in rows().skip(skip) {
-        let wrong = |cause| text::at(text, row[row.len() - 1].0, cause);
-        if options.column.is_none() && filled(&row) > 1 && !cells.is_empty() {
-            return Err(wrong(error!(Invalid, "this row has more than one cell; choose a column with --column")));
-        }
-        cells.push(
-            *row.get(column)
-                .ok_or_else(|| wrong(error!(Invalid, "this row has no outcome in column {}", column + 1)))?,
-        );
-    }
-    let headers = match options.header {
-        _ if named.is_some() => 0,
-        Some(header) => usize::from(header).min(cells.len()),
-        None => guess_headers(&cells),
-    };
-    if headers > 0 && options.header.is_none() {
-        let skipped: Vec<_> = cells[..headers].iter().map(|cell| quoted(cell.0)).collect();
-        notices.push(format!(
-            "{} was read as a header, because it never recurs; --header no keeps it",
-            skipped.join(" and ")
-        ));
-    }
-    Ok(cells.split_off(headers))
-}
-
-/// The leading words, up to three, that never come again, when all the rest are numbers or do repeat.
-fn guess_headers(cells: &[Cell]) -> usize {
-    let unique = |(row, cell): &(usize, &Cell)| {
-        number(cell.0).is_none() && !is_missing(cell.0) && cells[row + 1..].iter().all(|later| later.0 != cell.0)
-    };
-    let headers = cells.iter().enumerate().take(4).take_while(unique).count();
-    // After a header, a word with a digit in it is a damaged value and not a second header.
-    let damaged = headers > 1 && cells[headers - 1].0.contains(char::is_numeric);
-    if headers == 4 || headers == cells.len() { 0 } else { headers - usize::from(damaged) }
 }
 
 #[cfg(test)]

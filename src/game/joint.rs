@@ -2,12 +2,18 @@
 
 use serde::Deserialize;
 
-use super::format::native::Tensor;
 use super::format::npy;
+use super::format::options::ReadOptions;
 use super::tensor::Game;
+use super::{mixed, tabulated};
 use crate::base::error::{Result, ensure};
-use crate::base::{numeric, sheet, text};
+use crate::base::numeric;
+use crate::sheet::arrays::{self, Tensor};
+use crate::sheet::grid;
+use crate::sheet::source::Source;
 
+/// A solver may print a probability of 0 as this much less.
+const NOISE: f64 = 1e-9;
 /// Probabilities rounded for print may miss 1 by this much.
 const ROUNDING: f64 = 0.02;
 
@@ -22,56 +28,98 @@ pub(crate) fn checked(game: &Game, weights: &[f64]) -> Result<Vec<f64>> {
     );
     for (profile, &weight) in weights.iter().enumerate() {
         ensure!(
-            (0.0..1e150).contains(&weight),
+            (-NOISE..1e150).contains(&weight),
             Invalid,
             "the weight of profile {:?} is {weight}; it must be finite and not negative",
             game.actions_in(profile)
         );
     }
-    let total: f64 = weights.iter().sum();
-    let counts = total > 0.0 && weights.iter().all(|weight| weight.fract() == 0.0);
+    let mut joint: Vec<_> = weights.iter().map(|weight| weight.max(0.0)).collect();
+    let total: f64 = joint.iter().sum();
+    let counts = total > 0.0 && joint.iter().all(|weight| weight.fract() == 0.0);
     ensure!(
         counts || (total - 1.0).abs() <= ROUNDING,
         Invalid,
         "the entries sum to {total}; give probabilities that sum to 1, or whole counts"
     );
-    let mut joint = weights.to_vec();
     numeric::normalise(&mut joint);
     Ok(joint)
 }
 
-/// Reads a list, a table with the first player's actions as rows, a .npy array, or JSON with a `joint` field.
-pub(crate) fn read(game: &Game, bytes: &[u8], encoding: Option<&str>, notices: &mut Vec<String>) -> Result<Vec<f64>> {
+/// Reads a list, a table, an array, JSON with a `joint` field, or each player's own mix. `is_mixed` insists on that.
+pub(crate) fn read(
+    game: &Game,
+    bytes: &[u8],
+    options: &ReadOptions,
+    is_mixed: bool,
+    notices: &mut Vec<String>,
+) -> Result<Vec<f64>> {
     #[derive(Deserialize)]
     struct Report {
         joint: Tensor,
     }
-    let accept = |Tensor { shape, values }| {
-        let long_axes = |shape: &[usize]| shape.iter().copied().filter(|&count| count != 1).collect::<Vec<_>>();
-        let table = [game.shape[0], game.profiles() / game.shape[0]];
-        let fits =
-            [&game.shape[..], &table, &[game.profiles()]].iter().any(|known| long_axes(known) == long_axes(&shape));
-        ensure!(fits, Invalid, "the distribution has shape {shape:?} but the game has shape {:?}", game.shape);
-        checked(game, &values)
-    };
     if bytes.starts_with(npy::MAGIC) {
-        return accept(npy::tensor(bytes)?);
+        return unlabelled(game, npy::tensor(bytes)?, is_mixed, notices);
     }
-    let text = text::decode(bytes, encoding, notices)?;
-    match text.trim_start().chars().next() {
-        Some('{') => accept(serde_json::from_str::<Report>(&text)?.joint),
-        Some('[') => accept(serde_json::from_str(&text)?),
-        _ => sheet::read::<1, _>(&text, &[sheet::delimiters(&text), vec![sheet::NO_DELIMITER]].concat(), |grid| {
-            let height = grid.values.len() / grid.width.max(1);
-            for (labels, known) in [&grid.row_labels, &grid.column_labels].into_iter().zip(&game.actions) {
-                let shuffled = labels.as_ref().is_some_and(|labels| {
-                    labels != known && known.iter().all(|name| labels.contains(name)) && labels.len() == known.len()
-                });
-                ensure!(!shuffled, Invalid, "the table lists actions in another order than the game's, {known:?}");
+    let text = options.text_of(bytes, notices)?;
+    let source = Source { may_be_list: true, ..options.source(&text) };
+    if let Some(joint) = mixed::read(game, source, is_mixed, notices)? {
+        return Ok(joint);
+    }
+    let mut start = text.trim_start();
+    if start.starts_with('{') {
+        return in_order(game, &serde_json::from_str::<Report>(&text)?.joint);
+    }
+    if let Ok(tensor) = serde_json::from_str::<Tensor>(&text) {
+        return unlabelled(game, tensor, false, notices);
+    }
+    start = start.strip_prefix("array(").unwrap_or(start);
+    if start.starts_with('[') && !start.starts_with("[,") {
+        let tensor = arrays::read_one(&source, &mut start)?;
+        let rest = start.trim().trim_start_matches(')');
+        ensure!(rest.is_empty(), Invalid, "{}", source.remark(rest, "this lies outside the array"));
+        return unlabelled(game, tensor, false, notices);
+    }
+    let (joint, mut remarks) = grid::read::<1, _>(source, |mut grid| {
+        let mut remarks = std::mem::take(&mut grid.notices);
+        let joint = match tabulated::by_labels(game, source, &grid, &mut remarks)? {
+            Some(weights) => checked(game, &weights)?,
+            None => {
+                let tensor = Tensor { shape: vec![grid.height, grid.width], values: grid.values };
+                unlabelled(game, tensor, false, &mut remarks)?
             }
-            accept(Tensor { shape: vec![height, grid.width], values: grid.values.concat() })
-        }),
+        };
+        Ok((joint, remarks))
+    })?;
+    notices.append(&mut remarks);
+    Ok(joint)
+}
+
+/// The profiles' weights wherever that reading fits, and else each player's own mix.
+fn unlabelled(game: &Game, tensor: Tensor, is_mixed: bool, notices: &mut Vec<String>) -> Result<Vec<f64>> {
+    let product = mixed::product(game, &tensor.values);
+    if is_mixed {
+        return product;
     }
+    match (in_order(game, &tensor), product) {
+        (Ok(joint), Ok(product)) if joint != product => {
+            notices.push("the numbers were read as counts of the profiles; --mixed reads each player's own mix".into());
+            Ok(joint)
+        }
+        (Err(_), Ok(product)) => {
+            notices.push(mixed::NOTICE.into());
+            Ok(product)
+        }
+        (joint, _) => joint,
+    }
+}
+
+fn in_order(game: &Game, Tensor { shape, values }: &Tensor) -> Result<Vec<f64>> {
+    let long_axes = |shape: &[usize]| shape.iter().copied().filter(|&count| count != 1).collect::<Vec<_>>();
+    let table = [game.shape[0], game.profiles() / game.shape[0]];
+    let fits = [&game.shape[..], &table, &[game.profiles()]].iter().any(|known| long_axes(known) == long_axes(shape));
+    ensure!(fits, Invalid, "the distribution has shape {shape:?} but the game has shape {:?}", game.shape);
+    checked(game, values)
 }
 
 #[cfg(test)]
@@ -86,7 +134,7 @@ mod tests {
         #[test]
         fn any_text_is_refused_or_read_as_a_distribution(text in "(([012]|0[.,]5|[\"a(\\[\\]%-]|)[,;\t \n]){0,7}") {
             let game = Game::new(vec![2, 2], vec![vec![0.0; 4]; 2]).unwrap();
-            if let Ok(joint) = read(&game, text.as_bytes(), None, &mut Vec::new()) {
+            if let Ok(joint) = read(&game, text.as_bytes(), &ReadOptions::default(), false, &mut Vec::new()) {
                 prop_assert!(joint.len() == 4 && joint.iter().all(|&mass| mass >= 0.0));
                 prop_assert!((joint.iter().sum::<f64>() - 1.0).abs() < 1e-12);
             }

@@ -70,6 +70,14 @@ pub(crate) fn unflatten(shape: &[usize], mut index: usize, actions: &mut [usize]
     }
 }
 
+/// Whether two players' payoffs have the same sum everywhere, but for rounding.
+pub(crate) fn have_constant_sum(first: &[f64], second: &[f64]) -> bool {
+    let sums = || first.iter().zip(second).map(|(a, b)| (a + b, a.abs() + b.abs()));
+    let (sum, least) = sums().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
+    let blur = 4.0 * f64::EPSILON * sums().map(|pair| pair.1).fold(0.0, f64::max).min(1e3 * least.max(1.0));
+    sums().all(|(other, _)| (other - sum).abs() <= blur)
+}
+
 impl TryFrom<Parts> for Game {
     type Error = Error;
 
@@ -159,6 +167,16 @@ impl Game {
     pub(crate) fn bytes(&self) -> usize {
         let names = [&self.title].into_iter().chain(&self.players).chain(self.actions.iter().flatten());
         16 * self.seats() * self.profiles() + names.map(|name| size_of::<String>() + name.len()).sum::<usize>()
+    }
+
+    /// The same with its number for each action whose name is blank.
+    pub(super) fn with_blanks_numbered(mut self) -> Self {
+        for (index, label) in self.actions.iter_mut().flat_map(|labels| labels.iter_mut().enumerate()) {
+            if label.trim().is_empty() {
+                *label = (index + 1).to_string();
+            }
+        }
+        self
     }
 
     pub(crate) fn seats(&self) -> usize {

@@ -31,8 +31,9 @@ pub(crate) fn game(game: &Game) -> String {
 }
 
 pub(crate) fn solution(game: &Game, options: &SolveOptions, solution: &Solution) -> String {
-    let row = |(seat, [low, high]): (usize, &[f64; 2])| {
-        [seat.to_string(), game.players()[seat].clone(), figure(solution.payoffs[seat]), figure(*low), figure(*high)]
+    let row = |seat: usize| {
+        let [low, high] = solution.payoff_ranges.get(seat).map_or_else(Default::default, |range| range.map(figure));
+        [seat.to_string(), game.players()[seat].clone(), figure(solution.payoffs[seat]), low, high]
     };
     let list = |items: Vec<String>, none: &str| match items.len() {
         0 => none.into(),
@@ -58,16 +59,31 @@ pub(crate) fn solution(game: &Game, options: &SolveOptions, solution: &Solution)
         ),
     ]);
     format!(
-        "{}: {}correlated equilibrium, objective {}\n\n{}\n{}\n{facts}{}",
+        "{}: {}correlated equilibrium, objective {}\n\n{}\n{}\n{facts}{}{}",
         title(game),
         if options.coarse { "coarse " } else { "" },
         options.objective,
         distribution(game, &solution.joint),
-        table(
-            &["seat", "player", "payoff", "lowest in any", "highest in any"],
-            solution.payoff_ranges.iter().enumerate().map(row)
-        ),
+        table(&["seat", "player", "payoff", "lowest in any", "highest in any"], (0..game.seats()).map(row)),
+        saddle_point(game, solution),
         notes(&solution.notices),
+    )
+}
+
+/// The value of a constant-sum game, and the actions that its optimal mixes play.
+fn saddle_point(game: &Game, solution: &Solution) -> String {
+    let Some(value) = solution.value else { return String::new() };
+    let mut rows = Vec::new();
+    for (seat, mix) in solution.optimal_mixes.iter().enumerate() {
+        for (action, &chance) in game.actions()[seat].iter().zip(mix).filter(|pair| *pair.1 > 1e-9) {
+            rows.push([game.players()[seat].clone(), action.clone(), figure(chance)]);
+        }
+    }
+    format!(
+        "\nThe game's value to {} is {}. Optimal mixes:\n{}",
+        line(&game.players()[0]),
+        figure(value),
+        table(&["player", "action", "probability"], rows)
     )
 }
 

@@ -119,7 +119,10 @@ impl Client {
     /// Starts a match. The server's advice on it is logged.
     pub async fn create_match(&self, new: &NewMatch) -> Result<MatchInfo> {
         let request = pb::CreateMatchRequest {
-            game: Some(pb::GameSource { source: Some(pb::game_source::Source::Game((&*new.game).into())) }),
+            game: Some(pb::GameSource {
+                source: Some(pb::game_source::Source::Game((&*new.game).into())),
+                ..Default::default()
+            }),
             seats: new.seats.clone(),
             rounds: new.rounds,
             seed: new.seed,

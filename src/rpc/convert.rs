@@ -4,10 +4,11 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tonic::{Code, Status};
 
-use super::pb;
+use super::pb::{self, game_source::Source};
 use crate::base::error::{Error, ErrorKind, Result, error};
 use crate::engine::{Deadlines, Round};
-use crate::game::{Game, Parts};
+use crate::game::format::matrices;
+use crate::game::{Game, Parts, ReadOptions};
 
 const CODES: [(ErrorKind, Code); 9] = [
     (ErrorKind::Invalid, Code::InvalidArgument),
@@ -79,14 +80,38 @@ impl From<&Game> for pb::Game {
     }
 }
 
+fn parts_of(pb::Game { shape, payoffs, title, players, actions }: pb::Game) -> Parts {
+    let actions = actions.into_iter().map(|list| list.values).collect();
+    let payoffs = payoffs.into_iter().map(|list| list.values).collect();
+    Parts { title, players, actions, shape: widen(&shape), payoffs }
+}
+
+/// The game that a request names or carries. No path is ever opened.
+pub(crate) fn game_from(request: pb::GameSource, max_payoffs: usize, notices: &mut Vec<String>) -> Result<Game> {
+    let mut options = ReadOptions::default();
+    if !request.matrix_as.is_empty() {
+        options.set("as", &request.matrix_as)?;
+    }
+    match (request.source, options.matrix_as) {
+        (None, _) => Err(error!(Invalid, "the request names no game")),
+        (Some(Source::Name(name)), None) => Game::builtin_within(&name, max_payoffs),
+        (Some(Source::Name(_)), Some(_)) => {
+            Err(error!(Invalid, "matrix_as is for one matrix, not for a built-in game"))
+        }
+        (Some(Source::Game(game)), None) => game.try_into(),
+        (Some(Source::Game(game)), Some(kind)) => matrices::from_parts(parts_of(game), kind, notices),
+        (Some(Source::File(file)), _) => {
+            file.options.iter().try_for_each(|(name, value)| options.set(name, value))?;
+            Game::parse(&file.content, &file.name, &options, notices)
+        }
+    }
+}
+
 impl TryFrom<pb::Game> for Game {
     type Error = Error;
 
-    fn try_from(pb::Game { shape, payoffs, title, players, actions }: pb::Game) -> Result<Self> {
-        let (actions, payoffs) =
-            (actions.into_iter().map(|list| list.values), payoffs.into_iter().map(|list| list.values));
-        Parts { title, players, actions: actions.collect(), shape: widen(&shape), payoffs: payoffs.collect() }
-            .try_into()
+    fn try_from(game: pb::Game) -> Result<Self> {
+        parts_of(game).try_into()
     }
 }
 

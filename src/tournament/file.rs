@@ -9,8 +9,8 @@ use toml::{Spanned, Value};
 
 use super::plan::{Entrant, Lineup, Plan};
 use crate::base::error::{Error, Result, ensure, error};
+use crate::base::random;
 use crate::base::text::{self, quoted};
-use crate::base::{random, spec};
 use crate::engine::{self, DEFAULT_TOLERANCE, Deadlines, MAX_ROUNDS};
 use crate::equilibrium::check_tolerance;
 use crate::forecast::Alias;
@@ -318,18 +318,10 @@ fn source_and_options(text: &str) -> Result<(&str, ReadOptions)> {
     while let Some((rest, (key, value))) =
         source.rsplit_once(':').and_then(|(rest, last)| Some((rest, last.split_once('=')?)))
     {
-        match key {
-            _ if crate::game::is_builtin(text) || !rest.contains('.') => break,
-            "format" => {
-                options.format = Some(
-                    clap::ValueEnum::from_str(value, true)
-                        .map_err(|_| error!(Invalid, "unknown format {}", quoted(value)))?,
-                )
-            }
-            "encoding" => options.encoding = Some(value.into()),
-            "player_axis" => options.player_axis = Some(crate::game::format::options::axis(value)?),
-            _ => return Err(spec::unknown("option", key, ["format", "encoding", "player_axis"].into_iter())),
+        if crate::game::is_builtin(text) || !rest.contains('.') {
+            break;
         }
+        options.set(key, value)?;
         source = rest;
     }
     Ok((source, options))

@@ -39,6 +39,26 @@ pub const SAMPLES: &[(&str, &str)] = &[
         "My game,,,\n,,,\n,L,M,R\nU,\"1,10\",\"2,20\",\"3,30\"\n\nD,\"4,40\",\"\u{2212}0.5,1/4\",\"0,0\"\n,,,\n",
     ),
     ("continental.csv", "sep=;\nSpiel; 2020\n;1;2;3\n1;1 10;2 20;3,0 30\n2;4 40;-0,5 0,25;0 0\n"),
+    (
+        "table.md",
+        "## A game\n\n| | L | M | R |\n|:-|--:|---|---|\n| **U** | 1, 10 | 2*, 20 | 3, **30** |\n| D | 4, 40 | -0.5, 0.25 | 0, 0 |\n",
+    ),
+    ("blocks.csv", "Player 1\n,L,M,R\nU,1,2,3\nD,4,-0.5,0\n\nPlayer 2\n,d,u\nr,0,30\nl,40,10\nm,0.25,20\n"),
+    ("titled.txt", "Player 1\n1 2 3\n4 -0.5 0\nPlayer 2\n10 20 30\n40 0.25 0\n"),
+    (
+        "printed.txt",
+        "Row player:\n[[ 1.   2.   3. ]\n [ 4.  -0.5  0. ]]\n\narray([[10, 20, 30],\n  [40, .25, 0]], dtype=float32)\n",
+    ),
+    ("pairs.txt", "[[(1, 10), (2, 20), (3, 30)],\n [(4, 40), (-0.5, 0.25), (0, 0)]]"),
+    (
+        "rows.csv",
+        ",ann,bo,pay_bo,pay_ann\n0,U,L,10,1\n1,U,M,20,2\n2,U,R,30,3\n3,D,L,30,4\n4,D,M,0.25,-0.5\n5,D,R,0,0\n6,D,L,50,4\n",
+    ),
+    ("numbered.txt", "1 1 1 10\n1 2 2 20\n1 3 3 30\n2 1 4 40\n2 2 -0.5 0.25\n2 3 0 0\n"),
+    (
+        "dict.txt",
+        "{('U', 'L'): (1, 10), ('U', 'M'): (2, 20), ('U', 'R'): (3, np.float64(30.0)),\n ('D', 'L'): (4, 40), ('D', 'M'): (-0.5, 0.25), ('D', 'R'): (0, 0)}",
+    ),
     ("nested.json", "{\"payoffs\": [[[1, 2, 3], [4, \"-1/2\", 0]], [[10, 20, 30], [40, 0.25, 0]]]}"),
     ("flat.txt", "shape = [2, 3]\npayoffs = [[1, 2, 3, 4, -0.5, 0], [10, 20, 30, 40, 0.25, 0]]\n"),
 ];
@@ -129,7 +149,11 @@ fn wrong_files_are_refused_with_place_and_cause() {
         ("g.gam", "2\n1 1\n5".into(), "too few payoffs"),
         ("g.game", "# Actions:\t1 2\n[1  1] :\t[ 1 2 ]\n".into(), "profile [1, 2] is missing"),
         ("g.game", "[1] : [1]\n[1] : [2]\n".into(), "line 2, column 1: this profile is listed twice"),
-        ("g.csv", "1 1,2 2\n3 3\n4 4,5 5\n".into(), "line 2, column 1: this row has 1 cells"),
+        (
+            "g.csv",
+            "1 1,2 2\n3 3\n4 4,5 5\n".into(),
+            "line 2, column 4: expected a pair of payoffs such as `3,1`, found an empty",
+        ),
         ("g.csv", "1 1,2 2\n3 3,4 x\n".into(), "line 2, column 5: expected a pair"),
         ("g.csv", ",2 2\n3 3,4 4\n".into(), "line 1, column 1: expected a pair"),
         ("g.csv", "1,2\n3,4\n".into(), "A.csv,B.csv"),
@@ -140,12 +164,44 @@ fn wrong_files_are_refused_with_place_and_cause() {
         ("g.json", "{\"payoffs\": [[1e200]]}".into(), "must be finite and within"),
         ("g.json", format!("{{\"payoffs\": {}", "[".repeat(100_000)), "recursion limit"),
         ("g.toml", "payoffs = [[1, inf]]".into(), "line 1, column 16: inf is not a finite"),
+        ("g.txt", "#AGG\n2\n".into(), "action-graph game (.agg)"),
+        ("g.bagg", "2\n".into(), "Bayesian action-graph game (.bagg)"),
+        ("g.txt", "[[1 2 ... 9]\n [3 4 ... 8]]".into(), "line 1, column 7: numpy has left out"),
+        ("g.txt", "[".repeat(100_000), "too deep"),
+        ("g.csv", "a,x,1,2\na,y,1,2\nb,x,1,2\n".into(), "no row has the profile (`b`, `y`)"),
+        ("g.csv", "a,x,NA,NA\na,y,1,2\nb,x,1,2\nb,y,1,2\n".into(), "line 1, column 5: expected a payoff"),
         ("g.efg", "EFG 2 R".into(), "game tree"),
         ("g.nfg", " \n".into(), "empty"),
     ] {
         let error = read(name, &text).unwrap_err().to_string();
         assert!(error.contains(cause), "{text:.80}: {error}");
     }
+}
+
+/// The strings of an .nfg file by Gambit's rule: a backslash hides a quote, and otherwise stays with what follows it,
+/// even if that is a backslash which then does the same.
+fn strings_as_gambit_reads(text: &str) -> Vec<String> {
+    let (mut strings, mut open, mut escaped) = (Vec::new(), None::<String>, false);
+    for c in text.chars() {
+        match (&mut open, c, escaped) {
+            (None, '"', _) => open = Some(String::new()),
+            (Some(_), '"', false) => strings.extend(open.take()),
+            (None, ..) | (_, '\\', false) => (),
+            (Some(string), '"', true) | (Some(string), _, false) => string.push(c),
+            (Some(string), _, true) => string.extend(['\\', c]),
+        }
+        escaped = c == '\\';
+    }
+    strings
+}
+
+#[test]
+fn gambit_reads_the_names_that_are_written_for_it() {
+    let labels = [r"\alpha", r#"say "hi""#, r"C:\", r"a\\b", " two\t words "].map(String::from).to_vec();
+    let game = Game::new(vec![5], vec![vec![0.0; 5]]).unwrap().with_labels(r"a\b", Vec::new(), vec![labels]).unwrap();
+    let (text, expected) = (game.write(Format::Nfg).unwrap(), [r"\alpha", r#"say "hi""#, "C:/", r"a/\b", "two words"]);
+    assert_eq!(strings_as_gambit_reads(&text), [&[r"a\b", "Player 1"][..], &expected, &[""]].concat());
+    assert_eq!(read("", &text).unwrap().actions(), [expected]);
 }
 
 fn games() -> impl Strategy<Value = Game> {
@@ -167,7 +223,13 @@ proptest! {
     #[test]
     fn written_files_read_back_exactly(game in games()) {
         for (format, name) in [(Format::Nfg, "g.nfg"), (Format::Json, "g.json"), (Format::Toml, "g.toml")] {
-            prop_assert_eq!(&read(name, game.write(format).unwrap()).unwrap(), &game);
+            let back = read(name, game.write(format).unwrap()).unwrap();
+            prop_assert_eq!((back.shape(), back.payoffs()), (game.shape(), game.payoffs()));
+            let is_plain = |name: &str| format != Format::Nfg || !name.contains(['\\', ' ', '\n']);
+            for (written, read) in game.actions().concat().iter().zip(back.actions().concat()) {
+                prop_assert!(*written == read || written.trim().is_empty() || !is_plain(written));
+            }
+            prop_assert!(back.title() == game.title() || !is_plain(game.title()));
         }
         for (format, name) in [(Format::Gam, "g.gam"), (Format::Csv, "g.csv")].into_iter().take(1 + usize::from(game.shape().len() == 2)) {
             let text = game.write(format).unwrap();

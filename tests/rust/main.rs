@@ -6,9 +6,11 @@ mod client;
 mod equilibria;
 mod formats;
 mod fuzz;
+mod layouts;
 mod matches;
 mod released;
 mod soak;
+mod workbooks;
 
 use equicast::engine::{Config, Match};
 use equicast::game::Game;

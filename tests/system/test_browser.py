@@ -109,7 +109,7 @@ def test_a_tournaments_page(server, client, page):
     ("words", "charts"),
     [
         (["play", "shapley", "--rounds", "1e7"], 8),
-        (["play", "random:players=5:actions=6", "--rounds", 10], 7),
+        (["play", "random:players=5:actions=6", "--rounds", 10], 8),
         (["play", "random:players=1:actions=1", "--rounds", 1], 4),
         (["forecast", "--outcomes", 3, "--nature", "drift"], 3),
         (["tournament", "run", ROOT / "examples/tournament.toml"], 3),

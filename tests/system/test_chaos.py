@@ -37,7 +37,7 @@ class Chaos:
             self.server.restart()
 
     def solve_and_leave(self):
-        request = pb.SolveRequest(game={"name": "zero-sum:actions=40"}, objective="fairest")
+        request = pb.SolveRequest(game={"name": "covariant:actions=40:r=-0.9"}, objective="fairest")
         with contextlib.suppress(grpc.RpcError):
             self.server.methods("owner").start("Solve", request, timeout=0.4)
 

@@ -170,7 +170,7 @@ def test_check_says_who_gains_by_which_swap(tmp_path):
     assert "line 1, column 1: expected a number, found an empty cell" in complaint(
         "check", "chicken", tmp_path / "holed.csv"
     )
-    assert "another order" in complaint("check", "chicken", tmp_path / "joint.csv")
+    assert [seat["mean_payoff"] for seat in ask("check", "chicken", tmp_path / "joint.csv")["players"]] == [5.25, 5.25]
 
 
 def test_numpy_arrays_and_pairs_of_matrices_as_numpy_saves_them(tmp_path):

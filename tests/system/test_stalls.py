@@ -35,7 +35,7 @@ def test_a_long_replay_holds_up_neither_its_stream_nor_its_readers(serve, tmp_pa
 
 def test_work_whose_caller_has_left_stops(server, client):
     methods = server.methods()
-    request = pb.SolveRequest(game={"name": "zero-sum:actions=40"}, objective="fairest")
+    request = pb.SolveRequest(game={"name": "covariant:actions=40:r=-0.9"}, objective="fairest")
     for _ in range(8):
         with pytest.raises(grpc.RpcError):
             methods.start("Solve", request, timeout=0.15)
@@ -46,7 +46,7 @@ def test_work_whose_caller_has_left_stops(server, client):
 
 
 def test_solves_that_are_still_wanted_hold_up_no_match(server, client):
-    request = pb.SolveRequest(game={"name": "zero-sum:actions=40"}, objective="fairest")
+    request = pb.SolveRequest(game={"name": "covariant:actions=40:r=-0.9"}, objective="fairest")
     solving = server.methods().channel.unary_unary("/equicast.v1.EquicastService/Solve")
     solves = [solving.future(request.SerializeToString()) for _ in range(8)]
     until(lambda: server.cpu_seconds() > 0.2)

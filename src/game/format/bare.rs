@@ -3,7 +3,7 @@
 use std::str::SplitWhitespace;
 
 use super::listed::{count_at, first_player_fastest, number_at, reorder};
-use super::options::Format;
+use super::options::{AS_ADVICE, Format};
 use crate::base::error::{Result, error};
 use crate::base::text::{self, exact};
 use crate::game::tensor::{Game, MAX_PLAYERS, count_profiles};
@@ -33,23 +33,31 @@ fn read(text: &str, format: Format) -> Result<(Vec<usize>, Vec<f64>)> {
     }
 }
 
-/// Tells the two apart by how many numbers follow the header, and failing that by the first line's length.
-pub(super) fn detect(text: &str) -> Result<Format> {
+/// Tells the two apart by how many numbers follow the header, and failing that by the first line's length. Lines that
+/// fit neither, and do not start as a header does, are a table.
+pub(super) fn detect(text: &str, notices: &mut Vec<String>) -> Result<Format> {
     let fits = |format| {
         let mut words = text.split_whitespace();
         header(text, &mut words, format)
             .is_ok_and(|shape| words.count() == shape.len() * shape.iter().product::<usize>())
     };
-    let first_line = text.trim_start().lines().next().map_or(0, |line| line.split_whitespace().count());
-    match (fits(Format::Gam), fits(Format::Lrsnash), first_line) {
-        (true, false, 1 | 3..) | (false, false, 1) | (true, true, 1) => Ok(Format::Gam),
-        (false, true, 2..) | (_, _, 2) => Ok(Format::Lrsnash),
-        _ => Err(error!(
-            Invalid,
-            "cannot tell whether these numbers are gam, lrsnash or one player's matrix; use --format, or A.csv,B.csv \
-             for two matrices"
-        )),
+    let lengths: Vec<_> = text.trim().lines().map(|line| line.split_whitespace().count()).collect();
+    let is_even = lengths.len() > 1 && lengths.iter().all(|&length| length == lengths[0]);
+    let (format, name) = match (fits(Format::Gam), fits(Format::Lrsnash), lengths[0]) {
+        (true, false, 1 | 3..) | (true, true, 1) => (Format::Gam, "gam"),
+        (_, true, 2) | (false, true, 3..) => (Format::Lrsnash, "lrsnash"),
+        (false, false, 1) if lengths.get(1) != Some(&1) => return Ok(Format::Gam),
+        (false, false, 2) if lengths.get(1) == Some(&0) => return Ok(Format::Lrsnash),
+        (false, false, _) | (true, false, 2) => return Ok(Format::Csv),
+        _ => return Err(error!(Invalid, "these numbers could be gam or lrsnash; choose with --format")),
+    };
+    let in_two_blocks = lengths.iter().all(|length| [0, lengths[0]].contains(length)) && lengths.get(1) != Some(&0);
+    if is_even {
+        notices.push(format!("the numbers were read as --format {name}; if they are one matrix, {AS_ADVICE}"));
+    } else if in_two_blocks && lengths.len() > 1 {
+        notices.push(format!("the numbers were read as --format {name}; --format csv reads them as two matrices"));
     }
+    Ok(format)
 }
 
 pub(super) fn read_gam(text: &str) -> Result<Game> {

@@ -1,48 +1,50 @@
-//! Two-player games as tables: one of payoff pairs, or one plain matrix for each player.
+//! Two-player games as tables: one of payoff pairs, one matrix, or a matrix for each player.
 
-use super::options::ReadOptions;
+use super::matrices::{self, read_grid};
+use super::options::{AS_ADVICE, MatrixAs};
 use crate::base::error::{Result, ensure, error};
-use crate::base::sheet::{self, Grid};
-use crate::base::text::{self, exact, inert};
-use crate::game::tensor::{Game, Parts};
+use crate::base::text::{self, exact, inert, quoted};
+use crate::game::tensor::Game;
+use crate::sheet::source::Source;
+use crate::sheet::{grid, numbers};
 
-fn game<const N: usize>(grid: Grid<N>, payoffs: Vec<Vec<f64>>) -> Result<Game> {
-    let shape = vec![grid.values.len() / grid.width.max(1), grid.width];
-    let actions = vec![grid.row_labels.unwrap_or_default(), grid.column_labels.unwrap_or_default()];
-    Parts { shape, actions, payoffs, ..Parts::default() }.try_into()
-}
-
-pub(super) fn read(text: &str) -> Result<Game> {
-    sheet::read::<2, _>(text, &sheet::delimiters(text), |grid| {
-        let payoffs = (0..2).map(|seat| grid.values.iter().map(|pair| pair[seat]).collect()).collect();
-        game(grid, payoffs)
-    })
-}
-
-/// Both matrices have the first player's actions as rows.
-pub(super) fn read_pair(files: [(&str, Vec<u8>); 2], options: &ReadOptions, notices: &mut Vec<String>) -> Result<Game> {
-    let [first, second] = files.map(|(name, bytes)| {
-        let text = text::decode(&bytes, options.encoding.as_deref(), notices);
-        text.and_then(|text| sheet::read::<1, _>(&text, &sheet::delimiters(&text), Ok)).map_err(|e| e.within(name))
-    });
-    let (first, second) = (first?, second?);
-    let size = |grid: &Grid<1>| format!("{}x{}", grid.values.len() / grid.width.max(1), grid.width);
-    ensure!(
-        size(&first) == size(&second),
-        Invalid,
-        "the matrices are {} and {}; both must have the first player's actions as rows",
-        size(&first),
-        size(&second)
-    );
-    let counts_up = |grid: &Grid<1>| {
-        grid.column_labels.is_none() && (0..grid.width).all(|column| grid.values[column] == [column as f64])
-    };
-    if first.width > 1 && counts_up(&first) && counts_up(&second) {
-        notices
-            .push("both first rows count up from 0 and were read as payoffs; delete them if they are headers".into());
+pub(super) fn read(source: Source, kind: Option<MatrixAs>, notices: &mut Vec<String>) -> Result<Game> {
+    if kind.is_some() {
+        let grid = read_grid::<1>(source)?;
+        if let Some([_, second]) = grid::two_blocks(source) {
+            let remark = "the blocks above and below were read as one matrix; without --as each is one player's";
+            notices.push(source.remark(second.part.trim_start(), remark));
+        }
+        return matrices::from_one(grid, kind, notices);
     }
-    let payoffs = vec![first.values.concat(), second.values.concat()];
-    game(first, payoffs)
+    let pairs = read_pairs(source, notices);
+    if pairs.is_ok() || !is_mostly_single_numbers(source) {
+        return pairs;
+    }
+    match grid::two_blocks(source) {
+        Some([first, second]) => matrices::from_two([read_grid::<1>(first)?, read_grid::<1>(second)?], notices),
+        None => matrices::from_one(read_grid::<1>(source)?, None, notices),
+    }
+}
+
+/// Whether a table that is not one of pairs is one of single numbers, rather than one of pairs with a fault in it.
+fn is_mostly_single_numbers(source: Source) -> bool {
+    let of_pairs = grid::best_delimiters::<2>(source).into_iter().map(|mark| grid::sense::<2>(source.part, mark));
+    let pairs = of_pairs.max().unwrap_or(0);
+    let digits = source.part.bytes().filter(u8::is_ascii_digit).count();
+    let singles = grid::best_delimiters::<1>(source).into_iter().map(|mark| grid::sense::<1>(source.part, mark));
+    3 * pairs < digits && singles.max().unwrap_or(0) > pairs
+}
+
+fn read_pairs(source: Source, notices: &mut Vec<String>) -> Result<Game> {
+    let mut grid = read_grid::<2>(source)?;
+    notices.append(&mut grid.notices);
+    if let Some(cell) = numbers::sign_of_single_numbers(&grid.cells) {
+        let remark = format!("{} was read as a pair of payoffs; if each cell is one number, {AS_ADVICE}", quoted(cell));
+        notices.push(source.remark(cell, &remark));
+    }
+    let payoffs = (0..2).map(|seat| grid.values.iter().skip(seat).step_by(2).copied().collect()).collect();
+    matrices::game(&grid, payoffs)
 }
 
 /// Cells read `(3, 1)`: a spreadsheet takes that for neither a number, a date nor a formula.
@@ -65,8 +67,8 @@ fn name(label: &str) -> String {
     let label = text::printable(label);
     let label = label.trim();
     let special = label.is_empty()
-        || label.starts_with(['#', '/', '(', '[', '`'])
+        || label.starts_with(['#', '/', '(', '[', '`', '|'])
         || label.starts_with("sep=")
-        || sheet::is_pair(label);
+        || numbers::tokens::<2>(label).is_some();
     if special { format!("_{label}") } else { inert(label) }
 }

@@ -1,13 +1,16 @@
 //! Game files: telling the format, reading and writing.
 
+mod array;
 mod bare;
 mod bimatrix;
 mod gamut;
 mod listed;
+pub(crate) mod matrices;
 pub(crate) mod native;
 mod nfg;
 pub(crate) mod npy;
 pub(crate) mod options;
+mod profiles;
 
 use std::path::Path;
 
@@ -15,82 +18,154 @@ use super::catalogue::is_builtin;
 use super::tensor::{Game, MAX_PAYOFFS, count_profiles_within};
 use crate::base::error::{Result, ensure, error};
 use crate::base::{spec, text};
+use crate::sheet::grid::Grid;
+use crate::sheet::{arrays, tuples, workbook};
 use options::{Format, ReadOptions};
+use profiles::Profiles;
 
 /// Gives the content of a named file.
 pub(crate) type Files<'a> = &'a mut dyn FnMut(&str) -> Result<Vec<u8>>;
 
-impl Format {
-    /// Marks that only one format has come first, then the extension, then what the content resembles.
-    fn detect(text: &str, name: &str) -> Result<Self> {
-        let start = text.trim_start();
-        let first_words: Vec<_> = start.split_whitespace().take(2).collect();
-        ensure!(!start.is_empty(), Invalid, "the file is empty");
-        ensure!(first_words[0] != "EFG", Invalid, "this is a game tree; export its strategic form from Gambit as .nfg");
-        let assigns_payoffs = |line: &str| line.split_once('=').is_some_and(|(key, _)| key.trim() == "payoffs");
-        Ok(match Self::of_extension(name) {
-            _ if first_words == ["NFG", "1"] => Self::Nfg,
-            _ if gamut::recognises(text) => Self::Gamut,
-            _ if start.starts_with('{') => Self::Json,
-            Some(format) if format != Self::Gamut => format,
-            _ if text.lines().any(assigns_payoffs) => Self::Toml,
-            _ if text.split_whitespace().take(4).all(|word| text::number(word).is_ok()) => bare::detect(text)?,
-            Some(format) => format,
-            None => Self::Csv,
-        })
+/// Marks that only one format has come first, then the extension, then what the content resembles.
+fn detect(text: &str, name: &str, options: &ReadOptions, notices: &mut Vec<String>) -> Result<Format> {
+    let start = text.trim_start();
+    let first_words: Vec<_> = start.split_whitespace().take(2).collect();
+    ensure!(!start.is_empty(), Invalid, "the file is empty");
+    ensure!(first_words[0] != "EFG", Invalid, "this is a game tree; export its strategic form from Gambit as .nfg");
+    for (kind, what) in [("agg", "an"), ("bagg", "a Bayesian")] {
+        let is_marked = first_words[0].strip_prefix('#').is_some_and(|mark| mark.eq_ignore_ascii_case(kind));
+        ensure!(
+            !is_marked && text::extension(name) != kind,
+            Invalid,
+            "this is {what} action-graph game (.{kind}), which cannot be read; export it from Gambit as .nfg"
+        );
     }
+    let assigns_payoffs = |line: &str| line.split_once('=').is_some_and(|(key, _)| key.trim() == "payoffs");
+    let is_bare = text.split_whitespace().take(4).all(|word| text::number(word).is_ok());
+    Ok(match Format::of_extension(name) {
+        _ if first_words == ["NFG", "1"] => Format::Nfg,
+        _ if gamut::recognises(text) => Format::Gamut,
+        _ if start.starts_with('{') && tuples::records(text).is_none() => Format::Json,
+        Some(format) if format != Format::Gamut => format,
+        _ if text.lines().any(assigns_payoffs) && !text.contains("array(") => Format::Toml,
+        _ if is_bare && options.matrix_as.is_none() => bare::detect(text, notices)?,
+        Some(format) => format,
+        None => Format::Csv,
+    })
+}
+
+/// A table in any of its layouts.
+fn read_table(text: &str, options: &ReadOptions, notices: &mut Vec<String>) -> Result<Game> {
+    let source = options.source(text);
+    if arrays::recognises(text) {
+        return array::read_printed(source, options, notices);
+    }
+    let profiles = Profiles::split(source, options.matrix_as);
+    if options.format.is_none() && options.labels.is_none() && profiles.recognised(notices) {
+        return profiles.read(notices);
+    }
+    bimatrix::read(source, options.matrix_as, notices)
+}
+
+/// One of the two files of `A.csv,B.csv`. `text` keeps what the grid points into.
+fn read_matrix<'a>(bytes: &[u8], text: &'a mut String, options: &ReadOptions) -> Result<Grid<'a>> {
+    if bytes.starts_with(npy::MAGIC) {
+        return matrices::grid_of(npy::tensor(bytes)?);
+    }
+    let mut notices = Vec::new();
+    *text = options.text_of(bytes, &mut notices)?;
+    let source = options.source(text);
+    let mut grid = if arrays::recognises(source.file) {
+        let mut found = arrays::read_all(source)?;
+        ensure!(found.len() == 1, Invalid, "the file has {} arrays, not one matrix", found.len());
+        matrices::grid_of(found.remove(0))?
+    } else {
+        matrices::read_grid::<1>(source)?
+    };
+    grid.notices.extend(notices);
+    Ok(grid)
+}
+
+fn read_pair(names: [&str; 2], read: Files, options: &ReadOptions, notices: &mut Vec<String>) -> Result<Game> {
+    ensure!(options.matrix_as.is_none(), Invalid, "--as is for one matrix, not for two");
+    let (mut texts, mut grids) = ([String::new(), String::new()], [Grid::default(), Grid::default()]);
+    for ((name, text), grid) in names.into_iter().zip(&mut texts).zip(&mut grids) {
+        *grid = read_matrix(&read(name)?, text, options).map_err(|error| error.within(name))?;
+        notices.extend(grid.notices.drain(..).map(|notice| format!("{name}: {notice}")));
+    }
+    Ok(matrices::from_two(grids, notices)?.with_blanks_numbered())
 }
 
 impl Game {
-    /// A built-in game, a file, or two matrix files written `A.csv,B.csv`. Guesses made on the way are logged.
+    /// A built-in game, a file, `-` for standard input, or two matrix files written `A.csv,B.csv`. Guesses made on the
+    /// way are logged.
     pub fn load(source: &str, options: &ReadOptions) -> Result<Self> {
-        Self::load_with(source, options, MAX_PAYOFFS, &mut |name| text::read_file(Path::new(name)))
+        Self::load_with(source, options, MAX_PAYOFFS, &mut |name| text::read_input(Path::new(name)))
     }
 
     /// As [`Game::load`], with `read` giving each file's content.
     pub(crate) fn load_with(source: &str, options: &ReadOptions, max_payoffs: usize, read: Files) -> Result<Self> {
         if is_builtin(source) {
+            ensure!(
+                options.matrix_as.is_none(),
+                Invalid,
+                "--as is for one matrix, and a built-in game has every payoff"
+            );
             return Self::builtin_within(source, max_payoffs);
         }
-        let mut notices = Vec::new();
+        let (mut notices, name) = (Vec::new(), if source == "-" { "standard input" } else { source });
         let game = match (read(source), source.split_once(',')) {
-            (Ok(bytes), _) => {
-                Self::parse(&bytes, source, options, &mut notices).map_err(|error| error.within(source))?
-            }
-            (Err(_), Some((rows, columns))) => {
-                bimatrix::read_pair([(rows, read(rows)?), (columns, read(columns)?)], options, &mut notices)?
-            }
-            (Err(_), None) if !spec::name_of(source).contains(['.', '/', '\\']) && !source.contains('\\') => {
+            (Ok(bytes), _) => Self::parse(&bytes, name, options, &mut notices).map_err(|error| error.within(name))?,
+            (Err(_), Some((rows, columns))) => read_pair([rows, columns], read, options, &mut notices)?,
+            (Err(_), None)
+                if source != "-" && !spec::name_of(source).contains(['.', '/']) && !source.contains('\\') =>
+            {
                 return Self::builtin(source);
             }
             (Err(error), None) => return Err(error),
         };
         count_profiles_within(&game.shape, max_payoffs)?;
-        notices.iter().for_each(|notice| tracing::warn!("{source}: {notice}"));
-        let stem = Path::new(source).file_stem().unwrap_or_default().to_string_lossy();
+        notices.iter().for_each(|notice| tracing::warn!("{name}: {notice}"));
+        let stem = Path::new(name).file_stem().unwrap_or_default().to_string_lossy();
         Ok(if game.title.is_empty() { game.with_title(&stem) } else { game })
     }
 
-    /// Reads a game file's content. `name` serves for its extension alone; no path is opened.
+    /// Reads a game file's content. `name` serves for its extension alone; no path is opened. Guesses are logged.
     pub fn from_bytes(bytes: &[u8], name: &str, options: &ReadOptions) -> Result<Self> {
-        Self::parse(bytes, name, options, &mut Vec::new())
+        let mut notices = Vec::new();
+        let game = Self::parse(bytes, name, options, &mut notices)?;
+        notices.iter().for_each(|notice| tracing::warn!("{notice}"));
+        Ok(game)
     }
 
-    fn parse(bytes: &[u8], name: &str, options: &ReadOptions, notices: &mut Vec<String>) -> Result<Self> {
+    pub(crate) fn parse(bytes: &[u8], name: &str, options: &ReadOptions, notices: &mut Vec<String>) -> Result<Self> {
         if options.format.map_or(bytes.starts_with(npy::MAGIC), |format| format == Format::Npy) {
-            return npy::read(bytes, options.player_axis);
+            return array::read(npy::tensor(bytes)?, options, notices);
         }
-        let text = text::decode(bytes, options.encoding.as_deref(), notices)?;
-        match options.format.map_or_else(|| Format::detect(&text, name), Ok)? {
+        let text = options.text_of(bytes, notices)?;
+        let format = match options.format {
+            Some(format) => format,
+            None if bytes.starts_with(workbook::MAGIC) => Format::Csv,
+            None => detect(&text, name, options, notices)?,
+        };
+        let has_every_payoff = matches!(format, Format::Nfg | Format::Gamut | Format::Gam | Format::Lrsnash);
+        ensure!(
+            options.matrix_as.is_none() || !has_every_payoff,
+            Invalid,
+            "--as is for one matrix, and this format has every player's payoffs"
+        );
+        let game = match format {
             Format::Nfg => nfg::read(&text),
             Format::Gamut => gamut::read(&text),
             Format::Gam => bare::read_gam(&text),
             Format::Lrsnash => bare::read_lrsnash(&text),
-            Format::Csv => bimatrix::read(&text),
-            Format::Npy => npy::read(bytes, options.player_axis),
-            Format::Json => native::read_json(&text),
-            Format::Toml => native::read_toml(&text),
-        }
+            Format::Csv => read_table(&text, options, notices),
+            Format::Rows => Profiles::split(options.source(&text), options.matrix_as).read(notices),
+            Format::Npy => array::read(npy::tensor(bytes)?, options, notices),
+            Format::Json => native::read_json(&text, options, notices),
+            Format::Toml => native::read_toml(&text, options, notices),
+        };
+        game.map(Self::with_blanks_numbered)
     }
 
     /// The game as a file from which every payoff reads back exactly.
@@ -101,7 +176,7 @@ impl Game {
             Format::Csv => bimatrix::write(self),
             Format::Json => Ok(serde_json::to_string(self)? + "\n"),
             Format::Toml => toml::to_string(self).map_err(|cause| error!(Invalid, "{cause}")),
-            Format::Gamut | Format::Lrsnash | Format::Npy => {
+            Format::Gamut | Format::Lrsnash | Format::Npy | Format::Rows => {
                 Err(error!(Invalid, "games are written as nfg, gam, csv, json or toml"))
             }
         }

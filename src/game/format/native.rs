@@ -3,16 +3,14 @@
 use serde::Deserialize;
 use serde::de::{self, Deserializer, SeqAccess, Visitor};
 
+use super::options::{AS_ADVICE, ReadOptions};
+use super::{array, matrices};
 use crate::base::error::{Result, ensure, error};
 use crate::base::text;
-use crate::game::tensor::{Game, Parts};
+use crate::game::tensor::{Game, Parts, have_constant_sum};
+use crate::sheet::arrays::Tensor;
 
-/// Nested lists of numbers, flattened as they are read. A number may be a string such as "1/3".
-pub(crate) struct Tensor {
-    pub shape: Vec<usize>,
-    pub values: Vec<f64>,
-}
-
+/// Flattens nested lists of numbers as they are read. A number may be a string such as "1/3".
 struct TensorVisitor;
 
 impl<'de> Visitor<'de> for TensorVisitor {
@@ -74,19 +72,27 @@ struct File {
 }
 
 impl File {
-    fn into_game(self) -> Result<Game> {
-        let Tensor { shape: nesting, values } = self.payoffs;
+    fn into_game(self, options: &ReadOptions, notices: &mut Vec<String>) -> Result<Game> {
+        let (title, players) = (self.title.unwrap_or_default(), self.players.unwrap_or_default());
+        let actions = self.actions.unwrap_or_default();
+        if let Some(kind) = options.matrix_as {
+            let parts =
+                Parts { title, players, actions, shape: self.payoffs.shape, payoffs: vec![self.payoffs.values] };
+            return matrices::from_parts(parts, kind, notices);
+        }
+        let Tensor { shape: nesting, values } = &self.payoffs;
         ensure!(nesting.len() >= 2 && !values.is_empty(), Invalid, "payoffs must hold one list for each player");
-        let (actions, nested) = (self.actions.unwrap_or_default(), &nesting[1..]);
-        let shape = match self.shape {
-            Some(shape) => shape,
-            None if nested.len() == nesting[0] => nested.to_vec(),
-            None => actions.iter().map(Vec::len).collect(),
-        };
+        let (counts, nested) = (Vec::from_iter(actions.iter().map(Vec::len)), &nesting[1..]);
+        if self.shape.is_none() && nesting.len() > 2 {
+            let axis = options.player_axis.unwrap_or_else(|| player_axis(&self.payoffs, &counts, notices));
+            return array::along(&self.payoffs, axis)?.with_labels(&title, players, actions);
+        }
+        let shape = self.shape.unwrap_or_else(|| if nesting[0] == 1 { nested.to_vec() } else { counts });
         ensure!(
             !shape.is_empty(),
             Invalid,
-            "payoffs have shape {nesting:?}; nest each player's one level for each player, or give `shape`"
+            "payoffs have shape {nesting:?}; nest each player's one level for each player, or give `shape`; if this is \
+             one matrix, {AS_ADVICE}"
         );
         ensure!(
             nested.len() == 1 || nested == shape,
@@ -94,23 +100,40 @@ impl File {
             "each player's payoffs are nested as {nested:?} but the shape is {shape:?}"
         );
         let payoffs = values.chunks(values.len() / nesting[0]).map(<[f64]>::to_vec).collect();
-        Parts {
-            title: self.title.unwrap_or_default(),
-            players: self.players.unwrap_or_default(),
-            actions,
-            shape,
-            payoffs,
-        }
-        .try_into()
+        Parts { title, players, actions, shape, payoffs }.try_into()
     }
 }
 
-pub(super) fn read_json(text: &str) -> Result<Game> {
-    serde_json::from_str::<File>(text)?.into_game()
+/// The players come first wherever that fits. `counts` has each player's number of actions, if they are named.
+fn player_axis(payoffs: &Tensor, counts: &[usize], notices: &mut Vec<String>) -> isize {
+    let reading = |axis| array::along(payoffs, axis).ok().filter(|game| counts.is_empty() || game.shape() == counts);
+    let Some(last) = reading(-1) else { return 0 };
+    let Some(first) = reading(0) else { return -1 };
+    if has_a_pattern(&last) && !has_a_pattern(&first) {
+        notices.push(
+            "the payoffs were read as one table for each player, but as a table of pairs they would be symmetric, \
+             zero-sum or shared; choose with --player-axis first or --player-axis last"
+                .into(),
+        );
+    }
+    0
 }
 
-pub(super) fn read_toml(text: &str) -> Result<Game> {
-    parse_toml::<File>(text)?.into_game()
+fn has_a_pattern(game: &Game) -> bool {
+    let ([first, second], &[height, width]) = (game.payoffs(), game.shape()) else { return false };
+    let mirrors = |cell: usize| first[cell] == second[cell % width * width + cell / width];
+    have_constant_sum(first, second) || first == second || (height == width && (0..first.len()).all(mirrors))
+}
+
+pub(super) fn read_json(text: &str, options: &ReadOptions, notices: &mut Vec<String>) -> Result<Game> {
+    if text.trim_start().starts_with('[') {
+        return array::read(serde_json::from_str(text)?, options, notices);
+    }
+    serde_json::from_str::<File>(text)?.into_game(options, notices)
+}
+
+pub(super) fn read_toml(text: &str, options: &ReadOptions, notices: &mut Vec<String>) -> Result<Game> {
+    parse_toml::<File>(text)?.into_game(options, notices)
 }
 
 /// Parses TOML, with a mistake's line and column in front of its cause.

@@ -169,10 +169,26 @@ pub(super) fn read(text: &str) -> Result<Game> {
     Parts { title, players, actions, payoffs: reader.payoffs(&shape, profiles)?, shape }.try_into()
 }
 
+/// Gambit reads a backslash rightly only before an ordinary character, and has no way to write any other.
+fn string(text: &str) -> String {
+    let (mut out, mut characters) = (String::from('"'), text.chars().peekable());
+    while let Some(c) = characters.next() {
+        match c {
+            '"' => out.push_str("\\\""),
+            '\\' if matches!(characters.peek(), None | Some('"' | '\\')) => {
+                tracing::warn!("a backslash in {} was written as a slash, so that Gambit can read it", quoted(text));
+                out.push('/');
+            }
+            _ => out.push(c),
+        }
+    }
+    out + "\""
+}
+
 pub(super) fn write(game: &Game) -> String {
-    let string = |text: &str| format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""));
-    let names =
-        |names: &[String]| format!("{{ {} }}", names.iter().map(|name| string(name)).collect::<Vec<_>>().join(" "));
+    // Gambit refuses a label with a tab in it, or with outer or doubled spaces.
+    let label = |name: &String| string(&name.split_whitespace().collect::<Vec<_>>().join(" "));
+    let names = |names: &[String]| format!("{{ {} }}", names.iter().map(label).collect::<Vec<_>>().join(" "));
     let actions: Vec<_> = game.actions.iter().map(|labels| names(labels)).collect();
     let mut out =
         format!("NFG 1 R {} {}\n{{ {} }}\n\"\"\n\n", string(&game.title), names(&game.players), actions.join("\n"));

@@ -2,9 +2,9 @@
 
 use npyz::{DType, NpyFile, NpyHeader, Order, TypeChar};
 
-use super::native::Tensor;
 use crate::base::error::{Result, ensure, error};
-use crate::game::tensor::{Game, MAX_PAYOFFS, count_profiles};
+use crate::game::tensor::MAX_PAYOFFS;
+use crate::sheet::arrays::Tensor;
 
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 /// numpy's own headers are near 128 bytes and nest two deep; these bound the work of the header's parser.
@@ -72,42 +72,4 @@ pub(crate) fn tensor(mut bytes: &[u8]) -> Result<Tensor> {
         super::listed::first_player_fastest(&shape).zip(stored).for_each(|(index, value)| values[index] = value);
     }
     Ok(Tensor { shape, values })
-}
-
-pub(super) fn read(bytes: &[u8], player_axis: Option<isize>) -> Result<Game> {
-    let Tensor { mut shape, values } = tensor(bytes)?;
-    ensure!(
-        shape.len() >= 2,
-        Invalid,
-        "an array of shape {shape:?} is no game: it needs an axis for each player and one over players"
-    );
-    let players = shape.len() - 1;
-    let axis = match (player_axis, shape[0] == players, shape[players] == players) {
-        (Some(axis), ..) => {
-            if axis < 0 {
-                shape.len().wrapping_add_signed(axis)
-            } else {
-                axis as usize
-            }
-        }
-        (None, true, true) => {
-            return Err(error!(
-                Invalid,
-                "shape {shape:?} could have the players first or last; say which with --player-axis first or \
-                 --player-axis last"
-            ));
-        }
-        (None, false, true) => players,
-        (None, ..) => 0,
-    };
-    ensure!(
-        shape.get(axis) == Some(&players),
-        Invalid,
-        "shape {shape:?} makes a game of {players} players, so the player axis must have length {players}"
-    );
-    shape.remove(axis);
-    count_profiles(&shape)?;
-    let run = shape[axis..].iter().product();
-    let tensor = |seat| values.chunks(run).skip(seat).step_by(players).flatten().copied().collect();
-    Game::new(shape, (0..players).map(tensor).collect())
 }

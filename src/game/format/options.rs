@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use crate::base::error::{Result, error};
-use crate::base::text;
+use crate::base::{spec, text};
+use crate::sheet::source::{Decimal, Labels, Source};
+use crate::sheet::workbook;
 
 /// A format of game file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -17,7 +19,7 @@ pub enum Format {
     Gam,
     /// The input of lrsnash
     Lrsnash,
-    /// A table of payoff pairs, GAMUT's TwoPlayerOutput among them
+    /// A table with a row for each of the first player's actions, GAMUT's TwoPlayerOutput among them
     Csv,
     /// A numpy array
     Npy,
@@ -25,7 +27,24 @@ pub enum Format {
     Json,
     /// equicast's TOML
     Toml,
+    /// A table with a row for each profile: the actions, then the payoffs
+    Rows,
 }
+
+/// What the second player gets when there is one matrix, A, of the first player's payoffs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum MatrixAs {
+    /// -A
+    ZeroSum,
+    /// A transposed
+    Symmetric,
+    /// A
+    Common,
+}
+
+/// Completes a message about a file that holds one player's payoffs.
+pub(super) const AS_ADVICE: &str = "say what the other player gets with --as zero-sum, --as symmetric or --as common";
 
 /// What a reader must be told when a file does not say it.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -37,9 +56,54 @@ pub struct ReadOptions {
     /// The code page of a file that is not Unicode, such as windows-1251 or shift_jis
     #[arg(long, value_name = "NAME", help_heading = "Game file")]
     pub encoding: Option<String>,
-    /// The axis of a .npy array that runs over players: 0 or first, -1 or last
+    /// The axis of an array that runs over players: 0 or first, -1 or last
     #[arg(long, value_name = "AXIS", value_parser = axis, allow_negative_numbers = true, help_heading = "Game file")]
     pub player_axis: Option<isize>,
+    /// Read one matrix, and give the second player its negative, its transpose or the same
+    #[arg(long = "as", value_name = "KIND", help_heading = "Game file")]
+    pub matrix_as: Option<MatrixAs>,
+    /// The sheet to read, if a workbook has several
+    #[arg(long, value_name = "NAME", help_heading = "Game file")]
+    pub sheet: Option<String>,
+    /// Which edges of a table hold names [default: told from its content]
+    #[arg(long, help_heading = "Game file")]
+    pub labels: Option<Labels>,
+    /// A table's decimal mark [default: told from its content]
+    #[arg(long, value_name = "MARK", help_heading = "Game file")]
+    pub decimal: Option<Decimal>,
+}
+
+impl ReadOptions {
+    /// Sets the option of this name, as a tournament's file or a request gives it.
+    pub(crate) fn set(&mut self, name: &str, value: &str) -> Result<()> {
+        fn choice<T: clap::ValueEnum>(name: &str, value: &str) -> Result<Option<T>> {
+            let known: Vec<_> = T::value_variants().iter().filter_map(T::to_possible_value).collect();
+            let unknown = |_| spec::unknown(name, value, known.iter().map(|known| known.get_name()));
+            T::from_str(value, true).map(Some).map_err(unknown)
+        }
+        match name {
+            "format" => self.format = choice(name, value)?,
+            "encoding" => self.encoding = Some(value.into()),
+            "player_axis" => self.player_axis = Some(axis(value)?),
+            "as" => self.matrix_as = choice("kind of matrix", value)?,
+            "sheet" => self.sheet = Some(value.into()),
+            "labels" => self.labels = choice(name, value)?,
+            "decimal" => self.decimal = choice("decimal mark", value)?,
+            _ => {
+                let known = ["format", "encoding", "player_axis", "as", "sheet", "labels", "decimal"];
+                return Err(spec::unknown("option", name, known.into_iter()));
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn text_of(&self, bytes: &[u8], notices: &mut Vec<String>) -> Result<String> {
+        workbook::text_of(bytes, self.encoding.as_deref(), self.sheet.as_deref(), notices)
+    }
+
+    pub(crate) fn source<'a>(&self, text: &'a str) -> Source<'a> {
+        Source::new(text, self.labels, self.decimal)
+    }
 }
 
 impl Format {
@@ -57,7 +121,7 @@ impl Format {
     }
 }
 
-pub(crate) fn axis(text: &str) -> Result<isize> {
+fn axis(text: &str) -> Result<isize> {
     match text {
         "first" => Ok(0),
         "last" => Ok(-1),

@@ -138,7 +138,7 @@ export function matchPage() {
       view.match?.paused && `Paused: ${view.match.paused}.`,
       summary.stopped && `Stopped early: ${summary.stopped}.`,
     ];
-    const tone = summary.rounds > 0 ? TONES[summary.verdict.status] : "";
+    const tone = summary.rounds === 0 ? "" : summary.verdict.met_gap ? "warn" : TONES[summary.verdict.status];
     const verdict = element(
       "p",
       { className: `banner ${tone}`, id: "verdict" },

@@ -45,7 +45,7 @@ interface Summary {
   ce_gap: number;
   ce_distance: Maybe;
   product_distance: number;
-  verdict: { status: "within" | "approaching" | "not_approaching"; tolerance: number; text: string };
+  verdict: { status: "within" | "approaching" | "not_approaching"; tolerance: number; met_gap: Maybe; text: string };
   welfare: { play: number; best: Maybe; worst: Maybe };
   players: (SeatStats & { agent: string; forecaster: string | null; substitutions: number; diagrams: Diagrams })[];
   checkpoints: Checkpoint[];

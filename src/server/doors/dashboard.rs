@@ -81,7 +81,7 @@ async fn metrics(State(desk): Shared) -> Result<Response, Failure> {
 }
 
 fn builtin(name: String) -> Option<pb::GameSource> {
-    Some(pb::GameSource { source: Some(pb::game_source::Source::Name(name)) })
+    Some(pb::GameSource { source: Some(pb::game_source::Source::Name(name)), ..Default::default() })
 }
 
 #[derive(Default, Deserialize)]
@@ -108,7 +108,8 @@ async fn catalogue() -> Json<Value> {
 }
 
 async fn game(State(desk): Shared, Query(query): Query<Parameters>) -> Answer {
-    Ok(Json(json!({ "shape": desk.game(builtin(query.name)).await?.shape() })))
+    let (game, _) = desk.game(builtin(query.name)).await?;
+    Ok(Json(json!({ "shape": game.shape() })))
 }
 
 async fn matches(State(desk): Shared, Extension(caller): Who, Query(query): Query<Parameters>) -> Answer {

@@ -9,9 +9,9 @@ use crate::base::error::{Error, ErrorKind, Result, ensure, error};
 use crate::base::random::{digest, fresh_token, seed_or_fresh};
 use crate::engine::{Config, DEFAULT_TOLERANCE, Deadlines, is_remote};
 use crate::forecast::Alias;
-use crate::game::{Game, ReadOptions, count_profiles_within};
-use crate::rpc::convert::mirror;
-use crate::rpc::pb::{self, game_source::Source};
+use crate::game::{Game, count_profiles_within};
+use crate::rpc::convert::{game_from, mirror};
+use crate::rpc::pb;
 use crate::server::matches::lobby::Lobby;
 use crate::server::matches::paging::Page;
 use crate::server::matches::registry::{Found, Matches, Opened, Order};
@@ -88,18 +88,13 @@ impl Desk {
         }
     }
 
-    /// The game that a request names or carries. No path is ever opened.
-    pub(super) async fn game(&self, source: Option<pb::GameSource>) -> Result<Arc<Game>> {
-        let source =
-            source.and_then(|source| source.source).ok_or_else(|| error!(Invalid, "the request names no game"))?;
+    /// The game that a request names or carries, and the guesses made in reading it.
+    pub(super) async fn game(&self, source: Option<pb::GameSource>) -> Result<(Arc<Game>, Vec<String>)> {
         let limit = self.options.max_payoffs as usize;
         let build = move || {
-            let game = match source {
-                Source::Name(name) => Game::builtin_within(&name, limit)?,
-                Source::Game(game) => game.try_into()?,
-                Source::File(file) => Game::from_bytes(&file.content, &file.name, &ReadOptions::default())?,
-            };
-            count_profiles_within(game.shape(), limit).map(|_| Arc::new(game))
+            let mut notices = Vec::new();
+            let game = game_from(source.unwrap_or_default(), limit, &mut notices)?;
+            count_profiles_within(game.shape(), limit).map(|_| (Arc::new(game), notices))
         };
         self.matches.cores.short.run(build).await
     }
@@ -110,10 +105,12 @@ impl Desk {
         deadlines.check()?;
         let record = request.record.map(mirror).transpose().map_err(|error| error.within("record"))?;
         let (seed, tolerance) = (seed_or_fresh(request.seed)?, request.tolerance.unwrap_or(DEFAULT_TOLERANCE));
-        let config =
-            Config { seed, tolerance, ..Config::new(self.game(request.game).await?, request.seats, request.rounds) };
+        let (game, notices) = self.game(request.game).await?;
+        let config = Config { seed, tolerance, ..Config::new(game, request.seats, request.rounds) };
         let order = Order { id: fresh_token(6)?, config, record, deadlines, fixture: None, guests: Vec::new() };
-        Ok(self.matches.open(order).await?)
+        let mut opened = self.matches.open(order).await?;
+        opened.notices.extend(notices);
+        Ok(opened)
     }
 
     pub(super) async fn create_tournament(&self, request: pb::CreateTournamentRequest) -> Result<TournamentInfo> {

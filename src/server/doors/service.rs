@@ -84,24 +84,29 @@ impl EquicastService for Service {
     }
 
     async fn get_game(&self, request: Request<pb::GetGameRequest>) -> Answer<pb::GetGameResponse> {
-        Ok(pb::GetGameResponse { game: Some((&*self.0.game(request.into_inner().game).await?).into()) }.into())
+        let (game, notices) = self.0.game(request.into_inner().game).await?;
+        Ok(pb::GetGameResponse { game: Some((&*game).into()), notices }.into())
     }
 
     async fn solve(&self, request: Request<pb::SolveRequest>) -> Answer<pb::SolveResponse> {
-        let pb::SolveRequest { game, objective, coarse, polygon } = request.into_inner();
+        let pb::SolveRequest { game, objective, coarse, polygon, ranges } = request.into_inner();
         let objective = if objective.is_empty() { Default::default() } else { objective.parse()? };
-        let game = self.0.game(game).await?;
+        let (game, notices) = self.0.game(game).await?;
         let lane = self.0.matches.cores.analysing(&game);
-        let solve = move || mirror(equilibrium::solve(&game, &SolveOptions { objective, coarse, polygon })?);
-        Ok(Response::new(lane.run(solve).await?))
+        let solve = move || mirror(equilibrium::solve(&game, &SolveOptions { objective, coarse, polygon, ranges })?);
+        let mut answer: pb::SolveResponse = lane.run(solve).await?;
+        answer.notices.extend(notices);
+        Ok(answer.into())
     }
 
     async fn check(&self, request: Request<pb::CheckRequest>) -> Answer<pb::CheckResponse> {
         let pb::CheckRequest { game, joint, tolerance } = request.into_inner();
-        let game = self.0.game(game).await?;
+        let (game, notices) = self.0.game(game).await?;
         let lane = self.0.matches.cores.analysing(&game);
         let check = move || mirror(equilibrium::check(&game, &joint, tolerance.unwrap_or(CHECK_TOLERANCE))?);
-        Ok(Response::new(lane.run(check).await?))
+        let mut answer: pb::CheckResponse = lane.run(check).await?;
+        answer.notices.extend(notices);
+        Ok(answer.into())
     }
 
     async fn create_match(&self, request: Request<pb::CreateMatchRequest>) -> Answer<pb::CreateMatchResponse> {

@@ -84,6 +84,7 @@ class Verdict:
     rate: float | None
     text: str
     every_round: bool = False
+    met_gap: float | None = None
 
 
 @dataclass(frozen=True)
@@ -188,6 +189,8 @@ class Solution:
     polygon: list[Floats]
     pure_nash: list[list[int]]
     notices: list[str]
+    value: float | None = None
+    optimal_mixes: list[Floats] = dataclasses.field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)

@@ -111,18 +111,40 @@ class GameFile(google.protobuf.message.Message):
 
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
+    @typing.final
+    class OptionsEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: builtins.str
+        value: builtins.str
+        def __init__(
+            self,
+            *,
+            key: builtins.str = ...,
+            value: builtins.str = ...,
+        ) -> None: ...
+        def ClearField(self, field_name: typing.Literal["key", b"key", "value", b"value"]) -> None: ...
+
     NAME_FIELD_NUMBER: builtins.int
     CONTENT_FIELD_NUMBER: builtins.int
+    OPTIONS_FIELD_NUMBER: builtins.int
     name: builtins.str
     """Only its extension is used."""
     content: builtins.bytes
+    @property
+    def options(self) -> google.protobuf.internal.containers.ScalarMap[builtins.str, builtins.str]:
+        """By name, as on the command line: format, encoding, player_axis, sheet, labels, decimal."""
+
     def __init__(
         self,
         *,
         name: builtins.str = ...,
         content: builtins.bytes = ...,
+        options: collections.abc.Mapping[builtins.str, builtins.str] | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["content", b"content", "name", b"name"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["content", b"content", "name", b"name", "options", b"options"]) -> None: ...
 
 global___GameFile = GameFile
 
@@ -133,8 +155,11 @@ class GameSource(google.protobuf.message.Message):
     NAME_FIELD_NUMBER: builtins.int
     GAME_FIELD_NUMBER: builtins.int
     FILE_FIELD_NUMBER: builtins.int
+    MATRIX_AS_FIELD_NUMBER: builtins.int
     name: builtins.str
     """A built-in game, such as "shapley" or "random:players=3:seed=1"."""
+    matrix_as: builtins.str
+    """"zero-sum", "symmetric" or "common", if `file` or `game` has one matrix: the first of two players' payoffs."""
     @property
     def game(self) -> global___Game: ...
     @property
@@ -145,9 +170,10 @@ class GameSource(google.protobuf.message.Message):
         name: builtins.str = ...,
         game: global___Game | None = ...,
         file: global___GameFile | None = ...,
+        matrix_as: builtins.str = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["file", b"file", "game", b"game", "name", b"name", "source", b"source"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["file", b"file", "game", b"game", "name", b"name", "source", b"source"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["file", b"file", "game", b"game", "matrix_as", b"matrix_as", "name", b"name", "source", b"source"]) -> None: ...
     def WhichOneof(self, oneof_group: typing.Literal["source", b"source"]) -> typing.Literal["name", "game", "file"] | None: ...
 
 global___GameSource = GameSource
@@ -275,15 +301,21 @@ class GetGameResponse(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
     GAME_FIELD_NUMBER: builtins.int
+    NOTICES_FIELD_NUMBER: builtins.int
     @property
     def game(self) -> global___Game: ...
+    @property
+    def notices(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
+        """Guesses made in reading a file. Other calls that take a game put these among their own notices."""
+
     def __init__(
         self,
         *,
         game: global___Game | None = ...,
+        notices: collections.abc.Iterable[builtins.str] | None = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["game", b"game"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["game", b"game"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["game", b"game", "notices", b"notices"]) -> None: ...
 
 global___GetGameResponse = GetGameResponse
 
@@ -297,12 +329,15 @@ class SolveRequest(google.protobuf.message.Message):
     OBJECTIVE_FIELD_NUMBER: builtins.int
     COARSE_FIELD_NUMBER: builtins.int
     POLYGON_FIELD_NUMBER: builtins.int
+    RANGES_FIELD_NUMBER: builtins.int
     objective: builtins.str
-    """"welfare" (the default), "min-welfare", "fairest" or "player=SEAT"."""
+    """"welfare" (the default), "min-welfare", "fairest", "max-entropy" or "player=SEAT"."""
     coarse: builtins.bool
     """Search the coarse correlated equilibria."""
     polygon: builtins.bool
     """Trace the polygon even past 144 profiles."""
+    ranges: builtins.bool
+    """Find the ranges of payoffs even past about 46x46."""
     @property
     def game(self) -> global___GameSource: ...
     def __init__(
@@ -312,9 +347,10 @@ class SolveRequest(google.protobuf.message.Message):
         objective: builtins.str = ...,
         coarse: builtins.bool = ...,
         polygon: builtins.bool = ...,
+        ranges: builtins.bool = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["game", b"game"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["coarse", b"coarse", "game", b"game", "objective", b"objective", "polygon", b"polygon"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["coarse", b"coarse", "game", b"game", "objective", b"objective", "polygon", b"polygon", "ranges", b"ranges"]) -> None: ...
 
 global___SolveRequest = SolveRequest
 
@@ -329,7 +365,11 @@ class SolveResponse(google.protobuf.message.Message):
     POLYGON_FIELD_NUMBER: builtins.int
     PURE_NASH_FIELD_NUMBER: builtins.int
     NOTICES_FIELD_NUMBER: builtins.int
+    VALUE_FIELD_NUMBER: builtins.int
+    OPTIMAL_MIXES_FIELD_NUMBER: builtins.int
     welfare: builtins.float
+    value: builtins.float
+    """For two players whose payoffs have a constant sum: the first one's payoff, and each one's optimal mix."""
     @property
     def joint(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]: ...
     @property
@@ -346,6 +386,8 @@ class SolveResponse(google.protobuf.message.Message):
     def pure_nash(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Indices]: ...
     @property
     def notices(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]: ...
+    @property
+    def optimal_mixes(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Doubles]: ...
     def __init__(
         self,
         *,
@@ -356,8 +398,12 @@ class SolveResponse(google.protobuf.message.Message):
         polygon: collections.abc.Iterable[global___Doubles] | None = ...,
         pure_nash: collections.abc.Iterable[global___Indices] | None = ...,
         notices: collections.abc.Iterable[builtins.str] | None = ...,
+        value: builtins.float | None = ...,
+        optimal_mixes: collections.abc.Iterable[global___Doubles] | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["joint", b"joint", "notices", b"notices", "payoff_ranges", b"payoff_ranges", "payoffs", b"payoffs", "polygon", b"polygon", "pure_nash", b"pure_nash", "welfare", b"welfare"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_value", b"_value", "value", b"value"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_value", b"_value", "joint", b"joint", "notices", b"notices", "optimal_mixes", b"optimal_mixes", "payoff_ranges", b"payoff_ranges", "payoffs", b"payoffs", "polygon", b"polygon", "pure_nash", b"pure_nash", "value", b"value", "welfare", b"welfare"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["_value", b"_value"]) -> typing.Literal["value"] | None: ...
 
 global___SolveResponse = SolveResponse
 
@@ -726,6 +772,7 @@ class Verdict(google.protobuf.message.Message):
     RATE_FIELD_NUMBER: builtins.int
     TEXT_FIELD_NUMBER: builtins.int
     EVERY_ROUND_FIELD_NUMBER: builtins.int
+    MET_GAP_FIELD_NUMBER: builtins.int
     status: builtins.str
     """"within", "approaching" or "not_approaching"."""
     tolerance: builtins.float
@@ -734,6 +781,8 @@ class Verdict(google.protobuf.message.Message):
     text: builtins.str
     every_round: builtins.bool
     """False if `since_round` speaks of checkpoints alone: in a paused match, and in a result stored by 0.1.0."""
+    met_gap: builtins.float
+    """Set if "within" rests on extreme payoffs that play all but never meets: the gap as a share of the range without them."""
     def __init__(
         self,
         *,
@@ -743,9 +792,12 @@ class Verdict(google.protobuf.message.Message):
         rate: builtins.float | None = ...,
         text: builtins.str = ...,
         every_round: builtins.bool = ...,
+        met_gap: builtins.float | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_rate", b"_rate", "_since_round", b"_since_round", "rate", b"rate", "since_round", b"since_round"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_rate", b"_rate", "_since_round", b"_since_round", "every_round", b"every_round", "rate", b"rate", "since_round", b"since_round", "status", b"status", "text", b"text", "tolerance", b"tolerance"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_met_gap", b"_met_gap", "_rate", b"_rate", "_since_round", b"_since_round", "met_gap", b"met_gap", "rate", b"rate", "since_round", b"since_round"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_met_gap", b"_met_gap", "_rate", b"_rate", "_since_round", b"_since_round", "every_round", b"every_round", "met_gap", b"met_gap", "rate", b"rate", "since_round", b"since_round", "status", b"status", "text", b"text", "tolerance", b"tolerance"]) -> None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_met_gap", b"_met_gap"]) -> typing.Literal["met_gap"] | None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_rate", b"_rate"]) -> typing.Literal["rate"] | None: ...
     @typing.overload

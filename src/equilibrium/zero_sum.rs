@@ -1,0 +1,77 @@
+//! Two players whose payoffs have a constant sum.
+//!
+//! In a correlated equilibrium of such a game, what a player expects after each recommendation is an optimal mix of the
+//! other's (Forges, 1990). So only best replies to an optimal mix are played, and if those mixes are unique, their
+//! product is the only equilibrium. That spares a program with a row for every swap.
+
+use super::dual_simplex;
+use super::program::{Program, Row};
+use crate::base::numeric;
+use crate::game::Game;
+
+/// As a share of the payoff range, or as a probability.
+const CLEAR: f64 = 1e-7;
+/// The most by which the two mixes' guarantees may miss each other, as a share of the payoff range.
+const PROVEN: f64 = 1e-9;
+/// A larger nudge to the costs breaks ties more surely, and a smaller one is less likely to move the optimum.
+const NUDGES: [f64; 4] = [1e-8, 1e-10, 1e-6, 1e-5];
+
+pub(super) struct Saddle {
+    /// The product of two optimal mixes, over all of the game's profiles.
+    pub joint: Vec<f64>,
+    /// Each seat's best replies to the other's mix.
+    pub replies: Vec<Vec<usize>>,
+    pub is_unique: bool,
+}
+
+/// `payoffs[own][other]`, from 0 to 1.
+fn maximin(payoffs: &[Vec<f64>], nudge: f64) -> Option<Vec<f64>> {
+    // The last variable is the payoff that is guaranteed.
+    let size = payoffs.len();
+    let guarantee = |other: usize| {
+        let terms = payoffs.iter().map(|own| -own[other]).chain([1.0]);
+        Row { terms: terms.enumerate().collect(), bound: 0.0 }
+    };
+    let rows: Vec<_> = (0..payoffs[0].len()).map(guarantee).collect();
+    let costs = [vec![0.0; size], vec![-1.0]].concat();
+    let program = Program { costs, upper: vec![1.0; size + 1], rows: &rows, equality: Row::total(size) };
+    let mut mix: Vec<_> =
+        dual_simplex::solve_with(&program, nudge)?.point[..size].iter().map(|chance| chance.max(0.0)).collect();
+    numeric::normalise(&mut mix);
+    Some(mix)
+}
+
+/// The saddle point among the actions that are `left`. `None` if it could not be proved.
+pub(super) fn saddle(game: &Game, left: &[Vec<usize>]) -> Option<Saddle> {
+    NUDGES.into_iter().find_map(|nudge| saddle_with(game, left, nudge))
+}
+
+fn saddle_with(game: &Game, left: &[Vec<usize>], nudge: f64) -> Option<Saddle> {
+    let width = game.shape()[1];
+    let row = |own: &usize| left[1].iter().map(|other| game.payoffs()[0][own * width + other]).collect::<Vec<_>>();
+    let mut first = left[0].iter().flat_map(row).collect::<Vec<_>>();
+    numeric::to_unit_range(&mut first);
+    let first: Vec<_> = first.chunks(left[1].len()).map(<[f64]>::to_vec).collect();
+    let second = (0..left[1].len()).map(|own| first.iter().map(|row| 1.0 - row[own]).collect()).collect();
+    let tables: [Vec<Vec<f64>>; 2] = [first, second];
+    let mixes = [maximin(&tables[0], nudge)?, maximin(&tables[1], nudge)?];
+    let gains = [0, 1].map(|seat| Vec::from_iter(tables[seat].iter().map(|own| numeric::dot(own, &mixes[1 - seat]))));
+    let best = [numeric::max(&gains[0]), numeric::max(&gains[1])];
+    if best[0] + best[1] > 1.0 + PROVEN {
+        return None;
+    }
+    let replies =
+        [0, 1].map(|seat| Vec::from_iter((0..left[seat].len()).filter(|&own| gains[seat][own] > best[seat] - CLEAR)));
+    // Each mix is a vertex. With just as many tight constraints as it has actions, those determine it.
+    let plays_all = |seat: usize| replies[seat].iter().all(|&own| mixes[seat][own] > CLEAR);
+    let is_unique = replies[0].len() == replies[1].len() && plays_all(0) && plays_all(1);
+    let mut joint = vec![0.0; game.profiles()];
+    for &row in &replies[0] {
+        for &column in &replies[1] {
+            joint[left[0][row] * width + left[1][column]] = mixes[0][row] * mixes[1][column];
+        }
+    }
+    numeric::normalise(&mut joint);
+    let replies = replies.iter().zip(left).map(|(places, left)| places.iter().map(|&place| left[place]).collect());
+    Some(Saddle { joint, replies: replies.collect(), is_unique })
+}

@@ -1,0 +1,163 @@
+//! A table as a rectangle of numbers, or of pairs of them, with its labels.
+
+use super::cells::{self, Cell, NO_DELIMITER, filled};
+use super::frame::{Frame, indent, rows_of};
+use super::labels::Label;
+use super::numbers::{self, tokens};
+use super::source::Source;
+use crate::base::error::{Result, error};
+use crate::base::text::{offset_of, quoted};
+
+/// How many rows show which delimiter a table has.
+const SAMPLE_ROWS: usize = 1000;
+
+#[derive(Clone, Default)]
+pub(crate) struct Grid<'a> {
+    pub height: usize,
+    pub width: usize,
+    /// By row, then column, then place in the cell.
+    pub values: Vec<f64>,
+    /// By row, then column.
+    pub cells: Vec<&'a str>,
+    /// Of the rows and of the columns. Either may be empty. Several columns of labels are joined by `/`.
+    pub labels: [Vec<Label<'a>>; 2],
+    /// A label in a second column of them, which is no part of a matrix.
+    pub second_label: Option<&'a str>,
+    /// What the rows and the columns are of, if both are named.
+    pub axes: Option<[String; 2]>,
+    pub notices: Vec<String>,
+}
+
+impl<'a> Grid<'a> {
+    pub fn size(&self) -> String {
+        format!("{}x{}", self.height, self.width)
+    }
+
+    /// The values of a grid of single numbers, from these rows and columns in this order.
+    pub fn picked(&self, rows: &[usize], columns: &[usize]) -> Vec<f64> {
+        rows.iter().flat_map(|row| columns.iter().map(move |column| self.values[row * self.width + column])).collect()
+    }
+
+    /// A grid of single numbers with its rows for columns.
+    pub fn transposed(&self) -> Self {
+        let column = |column| self.values.iter().skip(column).step_by(self.width).copied();
+        Self {
+            height: self.width,
+            width: self.height,
+            values: (0..self.width).flat_map(column).collect(),
+            labels: [self.labels[1].clone(), self.labels[0].clone()],
+            ..Self::default()
+        }
+    }
+}
+
+/// How many digits lie in cells of `N` numbers when the table is split this way.
+pub(crate) fn sense<const N: usize>(part: &str, delimiter: char) -> usize {
+    let data = cells::rows(part, delimiter).take(SAMPLE_ROWS).flatten().filter(|cell| tokens::<N>(cell.0).is_some());
+    data.map(|cell| cell.0.bytes().filter(u8::is_ascii_digit).count()).sum()
+}
+
+/// The delimiters worth trying, in order. One that makes sense of fewer digits than an earlier one, or of far fewer than
+/// any other, would pass some data off as labels.
+pub(crate) fn best_delimiters<const N: usize>(Source { part, may_be_list, .. }: Source) -> Vec<char> {
+    let mut candidates = cells::table_delimiters(part);
+    if candidates.is_empty() || (may_be_list && candidates == [',']) {
+        candidates.push(NO_DELIMITER);
+    }
+    let senses: Vec<_> = candidates.iter().map(|&delimiter| sense::<N>(part, delimiter)).collect();
+    let (mut kept, mut least) = (Vec::new(), senses.iter().max().map_or(0, |most| most.div_ceil(2)));
+    for (delimiter, sense) in candidates.into_iter().zip(senses) {
+        if sense >= least {
+            kept.push(delimiter);
+            least = sense;
+        }
+    }
+    kept
+}
+
+/// Reads cells of `N` numbers, under the first delimiter that gives a grid which `accept` takes.
+pub(crate) fn read<'a, const N: usize, T>(source: Source<'a>, accept: impl Fn(Grid<'a>) -> Result<T>) -> Result<T> {
+    let (delimiters, mut failures) = (best_delimiters::<N>(source), Vec::new());
+    for (index, &delimiter) in delimiters.iter().enumerate() {
+        let grid = with_delimiter::<N>(source, delimiter);
+        let swallows = |label: &Label| label.cell.contains(&delimiters[..index]);
+        if grid.as_ref().is_ok_and(|grid| grid.labels.iter().flatten().any(swallows)) {
+            continue;
+        }
+        match grid.and_then(&accept) {
+            Ok(found) => return Ok(found),
+            Err(error) => failures.push((delimiter, error)),
+        }
+    }
+    // The complaint that helps is that of the delimiter with the most rows of one length, and then the most data.
+    let likelihood = |delimiter| {
+        let lengths: Vec<_> = cells::rows(source.part, delimiter).take(SAMPLE_ROWS).map(|row| row.len()).collect();
+        let whole = delimiter != ' ' && lengths.iter().all(|&length| length == lengths[0] && length > 1);
+        (whole && delimiter != ',', sense::<N>(source.part, delimiter))
+    };
+    let likeliest = failures.into_iter().rev().max_by_key(|failure| likelihood(failure.0));
+    Err(likeliest.map_or_else(|| error!(Invalid, "the file is empty"), |failure| failure.1))
+}
+
+fn with_delimiter<const N: usize>(source: Source<'_>, delimiter: char) -> Result<Grid<'_>> {
+    let frame = Frame::<N>::find(source, delimiter)?;
+    let (length, labelled) = (frame.length, frame.label_columns);
+    let mut grid = Grid { height: frame.body().len(), width: length - labelled, ..Grid::default() };
+    let mut found = Vec::new();
+    for row in frame.body() {
+        let missing = Cell(source.after(row[row.len() - 1].0, delimiter));
+        for column in labelled..length {
+            let cell = row.get(column).copied().unwrap_or(missing);
+            let may_be_label = column == 0 && !cell.0.is_empty();
+            let advice = if may_be_label { "; if this column holds labels, use --labels" } else { "" };
+            found.extend(tokens::<N>(cell.0).ok_or_else(|| Frame::<N>::unexpected(&source, cell, advice))?);
+            grid.cells.push(cell.0);
+        }
+        if let Some(extra) = row[length..].iter().find(|cell| !cell.0.is_empty()) {
+            let cause = error!(Invalid, "{} lies beyond the table's {length} columns", quoted(extra.0));
+            return Err(source.at(extra.0, cause));
+        }
+    }
+    grid.notices.clone_from(&frame.notices);
+    grid.values = numbers::values(&source, &found, delimiter, &mut grid.notices)?;
+    add_labels(&frame, &mut grid);
+    Ok(grid)
+}
+
+fn add_labels<'a, const N: usize>(frame: &Frame<'a, N>, grid: &mut Grid<'a>) {
+    let label = |cells: &[Cell<'a>]| Label {
+        name: cells.iter().map(|cell| cell.label()).collect::<Vec<_>>().join("/"),
+        cell: cells[0].0,
+    };
+    let labelled = frame.label_columns;
+    // A player's name stands once, beside or above the names of its actions.
+    let mut beside = frame.body().iter().map(|row| row[0]).filter(|cell| !cell.0.is_empty());
+    let row_axis = beside.next().filter(|_| labelled == 2 && frame.body().len() > 1 && beside.next().is_none());
+    let above = frame.header.and_then(|header| frame.rows[..header].last());
+    let column_axis = above.filter(|row| filled(row) == 1 && indent(row) > 0).and_then(|row| row.last());
+    grid.axes = row_axis.zip(column_axis).map(|(rows, columns)| [rows.label().into(), columns.label().into()]);
+    let first = usize::from(row_axis.is_some());
+    if labelled > 0 {
+        grid.labels[0] = frame.body().iter().map(|row| label(&row[first..labelled])).collect();
+        grid.second_label = (labelled > first + 1).then(|| frame.body()[0][first + 1].0);
+    }
+    if let Some(header) = frame.header.map(|header| &frame.rows[header]).filter(|row| row.len() >= grid.width) {
+        grid.labels[1] = header[header.len() - grid.width..].chunks(1).map(label).collect();
+    }
+}
+
+/// The two halves of a source that holds two blocks of numbers, parted by an empty line or by words.
+pub(crate) fn two_blocks(source: Source<'_>) -> Option<[Source<'_>; 2]> {
+    let delimiter = *best_delimiters::<1>(source).first()?;
+    let start = |cell: &Cell| offset_of(source.part, cell.0);
+    let rows = rows_of(&source, delimiter);
+    let numbered: Vec<_> = rows.iter().filter(|row| Frame::<1>::has_data(row)).collect();
+    // Between two rows of one block lies a single line break.
+    let parted = |pair: &[&Vec<Cell>]| source.part[start(&pair[0][0])..start(&pair[1][0])].matches('\n').count() > 1;
+    let breaks: Vec<_> = numbered.windows(2).enumerate().filter(|pair| parted(pair.1)).map(|pair| pair.0).collect();
+    let [last] = breaks[..] else { return None };
+    let from = start(numbered[last].last()?);
+    let (first, second) = source.part.split_at(from + source.part[from..].find('\n')?);
+    let are_matrices = last > 0 && last + 2 < numbered.len();
+    are_matrices.then_some([Source { part: first, ..source }, Source { part: second, ..source }])
+}

@@ -1,0 +1,77 @@
+//! Matching the names in a table to known ones.
+
+use std::collections::HashMap;
+
+use super::numbers;
+use crate::base::text::{exact, folded, quoted};
+
+/// A name at a table's edge.
+#[derive(Clone)]
+pub(crate) struct Label<'a> {
+    pub name: String,
+    /// Where it stands in the file.
+    pub cell: &'a str,
+}
+
+pub(crate) fn names(labels: &[Label]) -> Vec<String> {
+    labels.iter().map(|label| label.name.clone()).collect()
+}
+
+/// A few names, for a message.
+pub(crate) fn listed(names: &[String]) -> String {
+    let shown: Vec<_> = names.iter().take(8).map(|name| quoted(name)).collect();
+    shown.join(", ") + if names.len() > shown.len() { " and more" } else { "" }
+}
+
+/// What is left of a name without case and spacing. Numbers go by their value.
+pub(crate) fn key(name: &str) -> String {
+    numbers::any_value(name).map_or_else(|_| folded(name).replace(' ', ""), |number| exact(number + 0.0))
+}
+
+/// The words of a name such as `(Dare, Chicken)` or `dare-chicken`.
+pub(crate) fn words(name: &str) -> Vec<String> {
+    let mut parted = String::new();
+    for c in folded(name).chars() {
+        let joins = c == '-' && parted.ends_with(char::is_alphanumeric);
+        parted.push(if joins || "/,;|_()[]'\"".contains(c) { ' ' } else { c });
+    }
+    parted.split_whitespace().map(String::from).collect()
+}
+
+/// The place of each of `found` among `known`. The spelling is forgiven by degrees, while the known names stay apart.
+pub(crate) fn places(found: &[Label], known: &[String]) -> Vec<Option<usize>> {
+    let spellings: [fn(&str) -> String; 4] =
+        [str::to_owned, key, |name| words(name).join(" "), |name| words(name).concat()];
+    if found.iter().map(|label| &label.name).eq(known) {
+        return (0..known.len()).map(Some).collect();
+    }
+    let mut places = vec![None; found.len()];
+    for spelling in spellings {
+        if !places.contains(&None) {
+            break;
+        }
+        let mut by_name = HashMap::new();
+        for (place, name) in known.iter().enumerate() {
+            by_name.entry(spelling(name)).and_modify(|shared| *shared = None).or_insert(Some(place));
+        }
+        for (place, label) in places.iter_mut().zip(found).filter(|pair| pair.0.is_none()) {
+            *place = by_name.get(&spelling(&label.name)).copied().flatten();
+        }
+    }
+    places
+}
+
+/// For each of `known`, its place among `found`, if these are the same names.
+pub(crate) fn order(found: &[Label], known: &[String]) -> Option<Vec<usize>> {
+    let mut order = vec![None; known.len()];
+    for (index, place) in places(found, known).into_iter().enumerate() {
+        order[place?] = Some(index);
+    }
+    order.into_iter().collect::<Option<Vec<_>>>().filter(|_| found.len() == known.len())
+}
+
+/// Whether these are 0, 1, 2 and so on, or 1, 2, 3.
+pub(crate) fn count_up<'a>(names: impl Iterator<Item = &'a str> + Clone) -> bool {
+    let from = |first: usize| names.clone().zip(first..).all(|(name, number)| name.parse() == Ok(number));
+    names.clone().count() > 1 && (from(0) || from(1))
+}
