@@ -6,7 +6,7 @@ from . import aio
 from ._client import Client, Forecaster, Match, Seats, Tournament, connect
 from ._embedded import embedded
 from ._errors import EquicastError
-from ._games import Game
+from ._games import Game, Reading
 from ._results import (
     Check,
     Checkpoint,
@@ -34,6 +34,7 @@ __all__ = [
     "Match",
     "MatchInfo",
     "Player",
+    "Reading",
     "Round",
     "Scores",
     "Seats",

@@ -127,11 +127,17 @@ def agents() -> Call[list[Listing]]:
 
 
 def game(source: GameLike) -> Call[Game]:
-    return Call(pb.GetGameRequest(game=_games.to_source(source)), lambda answer: _games.from_message(answer.game))
+    def read(answer: pb.GetGameResponse) -> Game:
+        for notice in answer.notices:
+            log.warning(notice)
+        return _games.from_message(answer.game)
+
+    return Call(pb.GetGameRequest(game=_games.to_source(source)), read)
 
 
-def solve(source: GameLike, objective: str, coarse: bool) -> Call[Solution]:
-    return Call(pb.SolveRequest(game=_games.to_source(source), objective=objective, coarse=coarse), convert)
+def solve(source: GameLike, objective: str, coarse: bool, ranges: bool) -> Call[Solution]:
+    request = pb.SolveRequest(game=_games.to_source(source), objective=objective, coarse=coarse, ranges=ranges)
+    return Call(request, convert)
 
 
 def check(source: GameLike, joint: ArrayLike, tolerance: float | None) -> Call[Check]:

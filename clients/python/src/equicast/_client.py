@@ -109,9 +109,11 @@ class Client(_Closing):
         """A game's payoffs and labels."""
         return self._do(calls.game(game))
 
-    def solve(self, game: GameLike, objective: str = "welfare", *, coarse: bool = False) -> Solution:
-        """The best correlated equilibrium for "welfare", "min-welfare", "fairest" or "player=SEAT"."""
-        return self._do(calls.solve(game, objective, coarse))
+    def solve(
+        self, game: GameLike, objective: str = "welfare", *, coarse: bool = False, ranges: bool = False
+    ) -> Solution:
+        """The best correlated equilibrium for "welfare", "min-welfare", "fairest", "max-entropy" or "player=SEAT"."""
+        return self._do(calls.solve(game, objective, coarse, ranges))
 
     def check(self, game: GameLike, joint: ArrayLike, tolerance: float | None = None) -> Check:
         """Whether probabilities or counts of the profiles are a correlated equilibrium."""
@@ -124,7 +126,7 @@ class Client(_Closing):
         rounds: float = 1000,
         **options: Unpack[MatchOptions],
     ) -> "Match":
-        """`game` is a name, a file, one payoff array for each player, or a Nashpy or OpenSpiel game."""
+        """`game` is a name, a file, one payoff array for each player, a `Reading`, or another library's game."""
         return Match(self, self._do(calls.create_match(game, seats, rounds, options)))
 
     def match(self, match_id: str) -> "Match":

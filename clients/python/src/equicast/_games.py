@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from ._errors import EquicastError
 from .v1 import equicast_pb2 as pb
 
-# A built-in name, a path, a Game, payoff arrays (one for each player), or a Nashpy or OpenSpiel game.
+# A built-in name, a path, a Game, a Reading, payoff arrays (one for each player), or a Nashpy, OpenSpiel or
+# QuantEcon game.
 GameLike: TypeAlias = Any
 
 
@@ -29,6 +30,23 @@ class Game:
     def shape(self) -> tuple[int, ...]:
         """Each player's number of actions."""
         return tuple(np.shape(self.payoffs)[1:])
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A file or one matrix, with what the command line's flags would say of it.
+
+    `as_` is "zero-sum", "symmetric" or "common". The others are for files. A matrix may be a pandas frame.
+    """
+
+    source: Any
+    as_: str | None = None
+    format: str | None = None
+    encoding: str | None = None
+    player_axis: str | int | None = None
+    sheet: str | None = None
+    labels: str | None = None
+    decimal: str | None = None
 
 
 def from_message(game: pb.Game) -> Game:
@@ -59,15 +77,34 @@ def _from_open_spiel(game: Any) -> Game:
     return Game(payoffs, title, actions=labels)
 
 
-def _to_message(game: Game) -> pb.Game:
+def _numbers(payoffs: Any) -> NDArray[np.float64]:
     try:
-        payoffs = np.asarray(game.payoffs, dtype=np.float64)
+        return np.asarray(payoffs, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise EquicastError(f"the payoffs are ragged or not numbers: {error}") from None
+
+
+def _from_reading(reading: Reading) -> pb.GameSource:
+    given = {name: str(value) for name, value in vars(reading).items() if value is not None and name != "source"}
+    kind, matrix = given.pop("as_", ""), reading.source
+    if isinstance(matrix, str | os.PathLike):
+        file = pb.GameFile(name=Path(matrix).name, content=Path(matrix).read_bytes(), options=given)
+        return pb.GameSource(file=file, matrix_as=kind)
+    payoffs = _numbers(matrix)
+    if given or not kind or payoffs.ndim != 2:
+        raise EquicastError("a Reading is of a file, or of one matrix with as_ alone")
+    edges = (matrix.index, matrix.columns) if hasattr(matrix, "columns") else ()
+    actions = [pb.Labels(values=map(str, edge)) for edge in edges]
+    game = pb.Game(shape=payoffs.shape, payoffs=[pb.Doubles(values=payoffs.ravel().tolist())], actions=actions)
+    return pb.GameSource(game=game, matrix_as=kind)
+
+
+def _to_message(game: Game) -> pb.Game:
+    payoffs = _numbers(game.payoffs)
     if payoffs.ndim < 2 or payoffs.shape[0] != payoffs.ndim - 1:
         raise EquicastError(
             f"payoffs of shape {payoffs.shape} are no game: give one array for each player, "
-            "each with one axis for each player"
+            "each with one axis for each player, or one matrix as equicast.Reading(matrix, as_=...)"
         )
     return pb.Game(
         shape=payoffs.shape[1:],
@@ -84,7 +121,11 @@ def to_source(game: GameLike) -> pb.GameSource:
         return pb.GameSource(name=game)
     if isinstance(game, str | os.PathLike):
         return pb.GameSource(file=pb.GameFile(name=Path(game).name, content=Path(game).read_bytes()))
-    if hasattr(game, "payoff_matrices"):
+    if isinstance(game, Reading):
+        return _from_reading(game)
+    if hasattr(game, "payoff_profile_array"):
+        game = Game(np.moveaxis(game.payoff_profile_array, -1, 0))
+    elif hasattr(game, "payoff_matrices"):
         game = Game(game.payoff_matrices)
     elif hasattr(game, "new_initial_state"):
         game = _from_open_spiel(game)

@@ -122,8 +122,10 @@ class Client(_Resource):
     async def game(self, game: GameLike) -> Game:
         return await self._do(calls.game(game))
 
-    async def solve(self, game: GameLike, objective: str = "welfare", *, coarse: bool = False) -> Solution:
-        return await self._do(calls.solve(game, objective, coarse))
+    async def solve(
+        self, game: GameLike, objective: str = "welfare", *, coarse: bool = False, ranges: bool = False
+    ) -> Solution:
+        return await self._do(calls.solve(game, objective, coarse, ranges))
 
     async def check(self, game: GameLike, joint: ArrayLike, tolerance: float | None = None) -> Check:
         return await self._do(calls.check(game, joint, tolerance))
