@@ -10,6 +10,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 
 use crate::base::error::{Error, Result, ensure};
+use crate::base::progress::follow;
 use crate::engine::MAX_ROUNDS;
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
@@ -89,7 +90,7 @@ pub(super) fn solving<T>(work: impl FnOnce() -> T) -> T {
         }
         spinner.set_message(message);
     };
-    crate::base::progress::follow(tell, work)
+    follow(tell, work)
 }
 
 /// Calls `step` for each of `rounds` rounds, behind a progress bar, until it fails or Ctrl-C comes. Returns why it

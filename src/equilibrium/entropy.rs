@@ -1,7 +1,7 @@
 //! The distribution of most entropy among those that meet some homogeneous constraints.
 //!
-//! It is proportional to `exp(-sum of multiplier * row)`. Setting one multiplier at a time, so that its row is just met,
-//! finds it to many digits and scales to large games. Where the constraints force some probability to 0 the
+//! It is proportional to `exp(-sum of multiplier * row)`. Setting one multiplier at a time, so that its row is just
+//! met, finds it to many digits and scales to large games. Where the constraints force some probability to 0 the
 //! multipliers grow without end, and the interior point method takes over.
 
 use clarabel::solver::SupportedConeT;
@@ -163,7 +163,8 @@ impl Mixture {
         point
     }
 
-    /// Moves share from the dearest vertex to the cheapest while that adds entropy. Returns how far their costs differed.
+    /// Moves share from the dearest vertex to the cheapest while that adds entropy. Returns how far their costs
+    /// differed.
     fn shift(&mut self) -> f64 {
         let point = self.point();
         let logs = Vec::from_iter(point.iter().copied().map(log));

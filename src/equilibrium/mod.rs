@@ -77,8 +77,8 @@ pub fn check(game: &Game, weights: &[f64], tolerance: f64) -> Result<Check> {
             if is_coarse_equilibrium { scale::is_content(game, seat, &joint, tolerance) } else { break };
         if is_equilibrium && !swaps {
             notices.push(format!(
-                "seat {seat}'s regret is small beside its whole payoff range, but not beside its payoffs without the few \
-                 that dwarf the rest"
+                "seat {seat}'s regret is small beside its whole payoff range, but not beside its payoffs without \
+                 the few that dwarf the rest"
             ));
         }
         is_equilibrium &= swaps;

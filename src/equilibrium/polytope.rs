@@ -153,7 +153,8 @@ impl<'a> Polytope<'a> {
         Ok((numeric::l1_distance(joint, &nearest), nearest))
     }
 
-    /// Variable p is the mass added to p, and `size + p` the mass taken from it. The `stray` mass must be put somewhere.
+    /// Variable p is the mass added to p, and `size + p` the mass taken from it. The `stray` mass must be put
+    /// somewhere.
     fn nearest_by_moves(&self, joint: &[f64], stray: f64) -> Result<Vec<f64>> {
         let size = joint.len();
         let moved = |terms: &[(usize, f64)]| {

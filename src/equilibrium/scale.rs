@@ -88,8 +88,8 @@ pub(super) fn spread_beside_most(payoffs: &[f64]) -> f64 {
     if holds_most && cluster.span() > 0.0 { (sorted[sorted.len() - 1] - sorted[0]) / cluster.span() } else { 1.0 }
 }
 
-/// Whether a seat's swap regret, and its external regret, are within `tolerance` of its ordinary span. Each gain is first
-/// forgiven that share of the payoffs at stake in it, which is what an error in the probabilities could cause.
+/// Whether a seat's swap regret, and its external regret, are within `tolerance` of its ordinary span. Each gain is
+/// first forgiven that share of the payoffs at stake in it, which is what an error in the probabilities could cause.
 pub(super) fn is_content(game: &Game, seat: usize, joint: &[f64], tolerance: f64) -> [bool; 2] {
     let (view, payoffs) = (game.view(seat), &game.payoffs()[seat]);
     let span = ordinary_span(payoffs);

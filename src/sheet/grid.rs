@@ -57,8 +57,8 @@ pub(crate) fn sense<const N: usize>(part: &str, delimiter: char) -> usize {
     data.map(|cell| cell.0.bytes().filter(u8::is_ascii_digit).count()).sum()
 }
 
-/// The delimiters worth trying, in order. One that makes sense of fewer digits than an earlier one, or of far fewer than
-/// any other, would pass some data off as labels.
+/// The delimiters worth trying, in order. One that makes sense of fewer digits than an earlier one, or of far fewer
+/// than any other, would pass some data off as labels.
 pub(crate) fn best_delimiters<const N: usize>(Source { part, may_be_list, .. }: Source) -> Vec<char> {
     let mut candidates = cells::table_delimiters(part);
     if candidates.is_empty() || (may_be_list && candidates == [',']) {

@@ -62,7 +62,8 @@ impl<'a> Profiles<'a> {
     pub fn split(source: Source<'a>, kind: Option<MatrixAs>) -> Self {
         let records = tuples::records(source.part);
         let of_tuples = records.is_some();
-        // Spaces occur in names too, and commas in numbers, so the delimiter is the first that splits off the most payoffs.
+        // Spaces occur in names too, and commas in numbers, so the delimiter is the first that splits off the most
+        // payoffs.
         let split_lines = |&delimiter: &char| {
             cells::rows(source.part, delimiter)
                 .take(100)
