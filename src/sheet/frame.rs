@@ -9,6 +9,8 @@ use crate::base::text::quoted;
 
 pub(crate) type Row<'a> = Vec<Cell<'a>>;
 
+const MAX_TITLE_ROWS: usize = 100;
+
 /// A table whose cells of data hold `N` numbers each.
 pub(super) struct Frame<'a, const N: usize> {
     source: Source<'a>,
@@ -33,6 +35,12 @@ pub(crate) fn rows_of<'a>(source: &Source<'a>, delimiter: char) -> Vec<Row<'a>> 
     let margin = rows.iter().filter(in_table).map(|row| indent(row)).min().unwrap_or(0);
     rows.iter_mut().for_each(|row| drop(row.drain(..margin.min(indent(row)))));
     rows
+}
+
+/// Refuses more rows above a table than could be its titles.
+pub(crate) fn check_titles(source: &Source, above: &[Row]) -> Result<()> {
+    let Some(row) = above.get(MAX_TITLE_ROWS) else { return Ok(()) };
+    Err(source.at(row[0].0, error!(Limit, "over {MAX_TITLE_ROWS} rows without data come before the table")))
 }
 
 /// Spaces split `Payoffs of player 1` as they do a row of data.
@@ -259,7 +267,9 @@ impl<'a, const N: usize> Frame<'a, N> {
     /// A title may not hide data.
     fn account_for_titles(&mut self) -> Result<()> {
         let width = self.length - self.label_columns;
-        for row in &self.rows[..self.header.unwrap_or(self.start)] {
+        let titles = &self.rows[..self.header.unwrap_or(self.start)];
+        check_titles(&self.source, titles)?;
+        for row in titles {
             let is_wide = filled(row) >= width;
             if let Some(cell) = row.iter().find(|cell| Self::is_data(cell))
                 && (Self::is_data(&row[0]) || row.len() >= self.length)

@@ -21,7 +21,7 @@ use crate::base::{spec, text};
 use crate::sheet::grid::Grid;
 use crate::sheet::{arrays, tuples, workbook};
 use options::{Format, ReadOptions};
-use profiles::Profiles;
+use profiles::{Profiles, may_be_profiles};
 
 /// Gives the content of a named file.
 pub(crate) type Files<'a> = &'a mut dyn FnMut(&str) -> Result<Vec<u8>>;
@@ -60,9 +60,11 @@ fn read_table(text: &str, options: &ReadOptions, notices: &mut Vec<String>) -> R
     if arrays::recognises(text) {
         return array::read_printed(source, options, notices);
     }
-    let profiles = Profiles::split(source, options.matrix_as);
-    if options.format.is_none() && options.labels.is_none() && profiles.recognised(notices) {
-        return profiles.read(notices);
+    if options.format.is_none() && options.labels.is_none() && may_be_profiles(text) {
+        let profiles = Profiles::split(source, options.matrix_as);
+        if profiles.recognised(notices) {
+            return profiles.read(notices);
+        }
     }
     bimatrix::read(source, options.matrix_as, notices)
 }

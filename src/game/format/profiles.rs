@@ -6,9 +6,9 @@ use super::matrices;
 use super::options::{AS_ADVICE, MatrixAs};
 use crate::base::error::{Error, Result, error};
 use crate::base::text::quoted;
-use crate::game::tensor::{Game, Parts, count_profiles, unflatten};
+use crate::game::tensor::{Game, MAX_PLAYERS, Parts, count_profiles, unflatten};
 use crate::sheet::cells::{self, Cell, filled};
-use crate::sheet::frame::{commonest, rows_of};
+use crate::sheet::frame::{check_titles, commonest, rows_of};
 use crate::sheet::grid::two_blocks;
 use crate::sheet::labels::{self, count_up, key, words};
 use crate::sheet::numbers::{self, is_number, tokens};
@@ -34,6 +34,13 @@ pub(super) struct Profiles<'a> {
 struct Actions<'a> {
     first_cells: Vec<Cell<'a>>,
     by_row: Vec<usize>,
+}
+
+/// A quick look that spares a large matrix being split twice: no row of a profile is this long.
+pub(super) fn may_be_profiles(text: &str) -> bool {
+    let Some(&delimiter) = cells::table_delimiters(text).first() else { return true };
+    text.trim_start().starts_with(['[', '{'])
+        || cells::rows(text, delimiter).take(3).all(|row| row.len() <= 2 * MAX_PLAYERS + 1)
 }
 
 /// A number, or a pair of them.
@@ -205,6 +212,7 @@ impl<'a> Profiles<'a> {
 
     /// The header, if it names each column. A row of actions whose payoffs are missing is no header.
     fn header(&self, actions: &[Actions], notices: &mut Vec<String>) -> Result<Option<&[Cell<'a>]>> {
+        check_titles(&self.source, &self.above)?;
         for (index, row) in self.above.iter().enumerate() {
             let known = |(cell, own): (&Cell, &Actions)| own.first_cells.iter().any(|known| known.0 == cell.0);
             if row.len() >= actions.len() && row.iter().zip(actions).all(known) {
