@@ -105,8 +105,7 @@ impl<'a, const N: usize> Frame<'a, N> {
 
     pub fn unexpected(source: &Source, cell: Cell, advice: &str) -> Error {
         let wanted = if N == 1 { "a number" } else { "a pair of payoffs such as `3,1`" };
-        let found = if cell.0.is_empty() { "an empty cell".into() } else { quoted(cell.0) };
-        source.at(cell.0, error!(Invalid, "expected {wanted}, found {found}{advice}"))
+        source.expected(wanted, cell, advice)
     }
 
     pub fn body(&self) -> &[Row<'a>] {

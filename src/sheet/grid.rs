@@ -6,7 +6,7 @@ use super::labels::Label;
 use super::numbers::{self, tokens};
 use super::source::Source;
 use crate::base::error::{Result, error};
-use crate::base::text::{offset_of, quoted};
+use crate::base::text::offset_of;
 
 /// How many rows show which delimiter a table has.
 const SAMPLE_ROWS: usize = 1000;
@@ -113,10 +113,7 @@ fn with_delimiter<const N: usize>(source: Source<'_>, delimiter: char) -> Result
             found.extend(tokens::<N>(cell.0).ok_or_else(|| Frame::<N>::unexpected(&source, cell, advice))?);
             grid.cells.push(cell.0);
         }
-        if let Some(extra) = row[length..].iter().find(|cell| !cell.0.is_empty()) {
-            let cause = error!(Invalid, "{} lies beyond the table's {length} columns", quoted(extra.0));
-            return Err(source.at(extra.0, cause));
-        }
+        source.check_end(row, length)?;
     }
     grid.notices.clone_from(&frame.notices);
     grid.values = numbers::values(&source, &found, delimiter, &mut grid.notices)?;

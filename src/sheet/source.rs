@@ -1,7 +1,8 @@
 //! A table's text, and what its user has said of it.
 
-use crate::base::error::Error;
-use crate::base::text;
+use super::cells::Cell;
+use crate::base::error::{Error, Result, error};
+use crate::base::text::{self, quoted};
 
 /// Which edges of a table hold names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -47,6 +48,18 @@ impl<'a> Source<'a> {
     /// Says that `error` happened at `cell`.
     pub fn at(&self, cell: &str, error: Error) -> Error {
         text::at(self.file, cell, error)
+    }
+
+    /// Says that `cell` is not what was `wanted`.
+    pub fn expected(&self, wanted: &str, cell: Cell, advice: &str) -> Error {
+        let found = if cell.0.is_empty() { "an empty cell".into() } else { quoted(cell.0) };
+        self.at(cell.0, error!(Invalid, "expected {wanted}, found {found}{advice}"))
+    }
+
+    /// Refuses anything in `row` after the table's `length` columns.
+    pub fn check_end(&self, row: &[Cell], length: usize) -> Result<()> {
+        let Some(extra) = row.iter().skip(length).find(|cell| !cell.0.is_empty()) else { return Ok(()) };
+        Err(self.at(extra.0, error!(Invalid, "{} lies beyond the table's {length} columns", quoted(extra.0))))
     }
 
     /// A notice about `cell`.

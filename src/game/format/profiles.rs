@@ -198,14 +198,10 @@ impl<'a> Profiles<'a> {
                 let cell = row.get(column).copied().unwrap_or(end);
                 if cell.0.is_empty() || (column >= seats && !is_number(cell.0)) {
                     let wanted = if column < seats { "an action" } else { "a payoff" };
-                    let found = if cell.0.is_empty() { "an empty cell".into() } else { quoted(cell.0) };
-                    return Err(self.source.at(cell.0, error!(Invalid, "expected {wanted}, found {found}")));
+                    return Err(self.source.expected(wanted, cell, ""));
                 }
             }
-            if let Some(extra) = row[self.length..].iter().find(|cell| !cell.0.is_empty()) {
-                let cause = error!(Invalid, "{} lies beyond the table's {} columns", quoted(extra.0), self.length);
-                return Err(self.source.at(extra.0, cause));
-            }
+            self.source.check_end(row, self.length)?;
         }
         Ok(())
     }
