@@ -4,18 +4,14 @@ use serde::Deserialize;
 
 use super::format::npy;
 use super::format::options::ReadOptions;
+use super::mixed::{self, NOISE, ROUNDING};
+use super::tabulated;
 use super::tensor::Game;
-use super::{mixed, tabulated};
 use crate::base::error::{Result, ensure};
 use crate::base::numeric;
 use crate::sheet::arrays::{self, Tensor};
 use crate::sheet::grid;
 use crate::sheet::source::Source;
-
-/// A solver may print a probability of 0 as this much less.
-const NOISE: f64 = 1e-9;
-/// Probabilities rounded for print may miss 1 by this much.
-const ROUNDING: f64 = 0.02;
 
 /// Turns counts, or probabilities that sum to 1 but for rounding, into a distribution over the game's profiles.
 pub(crate) fn checked(game: &Game, weights: &[f64]) -> Result<Vec<f64>> {

@@ -8,7 +8,9 @@ use crate::sheet::{numbers, tuples};
 
 pub(super) const NOTICE: &str = "the numbers were read as each player's own mix, since they are no joint distribution";
 /// Probabilities rounded for print may miss 1 by this much.
-const ROUNDING: f64 = 0.02;
+pub(super) const ROUNDING: f64 = 0.02;
+/// A solver may print a probability of 0 as this much less.
+pub(super) const NOISE: f64 = 1e-9;
 
 /// The joint distribution of players who draw from their own parts of `chances`, independently.
 pub(super) fn product(game: &Game, mut chances: &[f64]) -> Result<Vec<f64>> {
@@ -18,7 +20,7 @@ pub(super) fn product(game: &Game, mut chances: &[f64]) -> Result<Vec<f64>> {
     for (seat, &count) in game.shape.iter().enumerate() {
         let (own, rest) = chances.split_at(count);
         let total: f64 = own.iter().sum();
-        ensure!(numeric::min(own) >= -1e-9, Invalid, "seat {seat} has a negative probability");
+        ensure!(numeric::min(own) >= -NOISE, Invalid, "seat {seat} has a negative probability");
         ensure!((total - 1.0).abs() <= ROUNDING, Invalid, "seat {seat}'s probabilities sum to {total}, not 1");
         joint = joint.iter().flat_map(|mass| own.iter().map(move |chance| mass * chance.max(0.0))).collect();
         chances = rest;
@@ -38,13 +40,15 @@ pub(super) fn read(game: &Game, source: Source, is_mixed: bool, notices: &mut Ve
     }
     let text = marked.map_or(source.part, |line| &line.trim_start()[2..]);
     let is_marked = marked.is_some() || text.contains("Rational(");
-    let chances = chances_in(source, text);
     if is_mixed || is_marked {
-        return product(game, &chances?).map(Some);
+        return product(game, &chances_in(source, text)?).map(Some);
     }
     // Lists of different lengths fit no table.
     let is_ragged = game.shape.iter().any(|&count| count != game.shape[0]) && text.trim().contains(['\n', ']']);
-    let chances = chances.ok().filter(|chances| is_ragged && chances.len() != game.profiles());
+    if !is_ragged {
+        return Ok(None);
+    }
+    let chances = chances_in(source, text).ok().filter(|chances| chances.len() != game.profiles());
     let joint = chances.and_then(|chances| product(game, &chances).ok());
     notices.extend(joint.is_some().then(|| NOTICE.into()));
     Ok(joint)
