@@ -1,8 +1,8 @@
 //! Repeated games between calibrated forecasters, and their convergence to correlated equilibrium.
 //!
 //! Each player forecasts its opponents' joint action with Mannor and Stoltz's forecaster (*A Geometric Proof of
-//! Calibration*) and best-responds to it. Start with [`engine`] to play a match in this process, [`forecast`] to
-//! calibrate a model of your own, or [`rpc`] to seat an agent on a [`server`].
+//! Calibration*) and best-responds to it. Start with [`engine`] to play a match in this process, [`agent`] to write
+//! a player, [`forecast`] to calibrate a model of your own, or [`rpc`] to seat an agent on a [`server`].
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -30,12 +30,17 @@ mod store;
 
 mod report;
 
+mod local;
+
 pub mod rpc;
 
 pub mod server;
 
 #[doc(hidden)]
+pub mod bindings;
+
+#[doc(hidden)]
 pub mod cli;
 
-pub use base::error::{Error, ErrorKind, Result};
+pub use base::error::{Error, ErrorKind, Fault, Result};
 pub use base::spec::{Listing, OptionListing};

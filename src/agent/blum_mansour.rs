@@ -1,13 +1,10 @@
 //! Blum and Mansour's reduction: one Hedge learner for each action, joined by their stationary distribution.
 
-use std::sync::Arc;
-
-use super::seat::{Agent, Build, Seat};
+use super::strategy::{Build, Seat, Seen, Strategy};
 use crate::base::error::{Result, ensure};
 use crate::base::numeric;
 use crate::base::random::Random;
 use crate::base::spec::{Entry, Spec};
-use crate::game::SeatView;
 
 /// A round costs the cube of this.
 const MAX_ACTIONS: usize = 512;
@@ -25,7 +22,6 @@ pub(super) const ENTRY: Entry<Build> = Entry {
 };
 
 struct BlumMansour {
-    view: Arc<SeatView>,
     random: Random,
     optimistic: bool,
     rate: f64,
@@ -33,34 +29,32 @@ struct BlumMansour {
     scores: Vec<f64>,
     /// The probability that each learner has been given so far.
     rounds: Vec<f64>,
-    last_outcome: Option<usize>,
+    last_losses: Vec<f64>,
     chain: Vec<f64>,
     mix: Vec<f64>,
 }
 
-fn build(spec: &Spec, seat: &Seat) -> Result<Box<dyn Agent>> {
-    let view = seat.view();
-    let size = view.actions;
+fn build(spec: &Spec, seat: &Seat) -> Result<Box<dyn Strategy>> {
+    let size = seat.actions();
     ensure!(size <= MAX_ACTIONS, Limit, "blum-mansour plays at most {MAX_ACTIONS} actions, not {size}");
     Ok(Box::new(BlumMansour {
-        view,
         random: seat.random(),
         optimistic: spec.choice("optimistic", &[("false", false), ("true", true)])?,
         rate: spec.number("rate", 1e-6..=1e6)? * super::hedge::unit_rate(size),
         scores: vec![0.0; size * size],
         rounds: vec![1.0; size],
-        last_outcome: None,
+        last_losses: Vec::new(),
         chain: vec![0.0; size * size],
         mix: vec![0.0; size],
     }))
 }
 
-impl Agent for BlumMansour {
+impl Strategy for BlumMansour {
     fn act(&mut self) -> Result<usize> {
         self.chain.copy_from_slice(&self.scores);
-        for (learner, row) in self.chain.chunks_exact_mut(self.view.actions).enumerate() {
-            if let Some(outcome) = self.last_outcome.filter(|_| self.optimistic) {
-                numeric::add_scaled(row, -self.mix[learner], self.view.losses(outcome));
+        for (learner, row) in self.chain.chunks_exact_mut(self.mix.len()).enumerate() {
+            if self.optimistic {
+                numeric::add_scaled(row, -self.mix[learner], &self.last_losses);
             }
             numeric::softmax(row, self.rate / self.rounds[learner].sqrt());
         }
@@ -68,12 +62,12 @@ impl Agent for BlumMansour {
         Ok(self.random.pick(&self.mix))
     }
 
-    fn observe(&mut self, _actions: &[usize], outcome: usize) {
-        for (row, &share) in self.scores.chunks_exact_mut(self.view.actions).zip(&self.mix) {
-            numeric::add_scaled(row, -share, self.view.losses(outcome));
+    fn observe(&mut self, seen: &Seen) {
+        for (row, &share) in self.scores.chunks_exact_mut(self.mix.len()).zip(&self.mix) {
+            numeric::add_scaled(row, -share, seen.losses);
         }
         numeric::add_scaled(&mut self.rounds, 1.0, &self.mix);
-        self.last_outcome = Some(outcome);
+        seen.losses.clone_into(&mut self.last_losses);
     }
 
     fn bytes(&self) -> usize {

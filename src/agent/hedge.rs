@@ -1,13 +1,10 @@
 //! Exponential weights on each action's total payoff. Hedge and smooth fictitious play differ only in the rate.
 
-use std::sync::Arc;
-
-use super::seat::{Agent, Build, Seat};
+use super::strategy::{Build, Seat, Seen, Strategy};
 use crate::base::error::Result;
 use crate::base::numeric;
 use crate::base::random::Random;
 use crate::base::spec::Entry;
-use crate::game::SeatView;
 
 pub(super) const HEDGE: Entry<Build> = Entry {
     name: "hedge",
@@ -16,7 +13,7 @@ pub(super) const HEDGE: Entry<Build> = Entry {
     citation: "Freund and Schapire (1997), A Decision-Theoretic Generalization of On-Line Learning",
     options: &[("rate", "1", "multiplies the learning rate sqrt(8 ln n / t)")],
     build: |spec, seat| {
-        let rate = spec.number("rate", 1e-6..=1e6)? * unit_rate(seat.view().actions);
+        let rate = spec.number("rate", 1e-6..=1e6)? * unit_rate(seat.actions());
         Ok(weights(seat, move |round| rate / round.sqrt()))
     },
 };
@@ -39,7 +36,6 @@ pub(super) fn unit_rate(actions: usize) -> f64 {
 }
 
 struct Weights<F> {
-    view: Arc<SeatView>,
     random: Random,
     rate_in_round: F,
     round: f64,
@@ -47,27 +43,20 @@ struct Weights<F> {
     mix: Vec<f64>,
 }
 
-fn weights(seat: &Seat, rate_in_round: impl Fn(f64) -> f64 + Send + 'static) -> Box<dyn Agent> {
-    let zeros = vec![0.0; seat.view().actions];
-    Box::new(Weights {
-        view: seat.view(),
-        random: seat.random(),
-        rate_in_round,
-        round: 1.0,
-        scores: zeros.clone(),
-        mix: zeros,
-    })
+fn weights(seat: &Seat, rate_in_round: impl Fn(f64) -> f64 + Send + 'static) -> Box<dyn Strategy> {
+    let zeros = vec![0.0; seat.actions()];
+    Box::new(Weights { random: seat.random(), rate_in_round, round: 1.0, scores: zeros.clone(), mix: zeros })
 }
 
-impl<F: Fn(f64) -> f64 + Send> Agent for Weights<F> {
+impl<F: Fn(f64) -> f64 + Send> Strategy for Weights<F> {
     fn act(&mut self) -> Result<usize> {
         self.mix.copy_from_slice(&self.scores);
         numeric::softmax(&mut self.mix, (self.rate_in_round)(self.round));
         Ok(self.random.pick(&self.mix))
     }
 
-    fn observe(&mut self, _actions: &[usize], outcome: usize) {
-        numeric::add_scaled(&mut self.scores, -1.0, self.view.losses(outcome));
+    fn observe(&mut self, seen: &Seen) {
+        numeric::add_scaled(&mut self.scores, -1.0, seen.losses);
         self.round += 1.0;
     }
 }

@@ -1,20 +1,25 @@
-//! The built-in agents: every forecaster with a best response, and their rivals.
+//! Agents: the [`Agent`] trait for your own, and the built-in ones, which are every forecaster with a best response
+//! and their rivals.
 
 mod blum_mansour;
 mod exploiter;
 mod hedge;
+mod own;
+mod q_learning;
 mod regret_matching;
 mod responder;
 mod scripted;
-mod seat;
+mod strategy;
+mod win_stay;
 
-pub(crate) use seat::{Agent, Seat};
+pub use own::{Agent, Turn};
+pub(crate) use strategy::{Seat, Seen, Strategy};
 
 use crate::base::error::Result;
 use crate::base::spec::{self, Entry, Listing, Spec};
 use crate::forecast::registry as forecasters;
 use responder::Responder;
-use seat::Build;
+use strategy::Build;
 
 pub(crate) const DEFAULT: &str = "calibrated";
 
@@ -28,6 +33,8 @@ static RIVALS: &[Entry<Build>] = &[
     scripted::TIT_FOR_TAT,
     scripted::GRIM,
     exploiter::ENTRY,
+    q_learning::ENTRY,
+    win_stay::ENTRY,
 ];
 
 /// Every built-in agent, with its options, guarantee and citation.
@@ -41,7 +48,7 @@ pub(crate) fn check_name(text: &str) -> Result<()> {
 }
 
 /// The agent written `text`, and what is proved of it.
-pub(crate) fn build(text: &str, seat: &Seat) -> Result<(Box<dyn Agent>, &'static str)> {
+pub(crate) fn build(text: &str, seat: &Seat) -> Result<(Box<dyn Strategy>, &'static str)> {
     let name = spec::name_of(text);
     if forecasters::names().any(|known| known == name) {
         let responder = Responder::new(text, seat)?;

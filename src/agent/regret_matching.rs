@@ -1,12 +1,9 @@
 //! Hart and Mas-Colell's regret matching: leave the last action with a chance proportional to the regret of it.
 
-use std::sync::Arc;
-
-use super::seat::{Agent, Build, Seat};
+use super::strategy::{Build, Seat, Seen, Strategy};
 use crate::base::error::{Result, ensure};
 use crate::base::random::Random;
 use crate::base::spec::{Entry, Spec};
-use crate::game::SeatView;
 
 const MAX_ACTIONS: usize = 2048;
 
@@ -20,8 +17,7 @@ pub(super) const ENTRY: Entry<Build> = Entry {
 };
 
 struct RegretMatching {
-    view: Arc<SeatView>,
-    seat: usize,
+    actions: usize,
     random: Random,
     mu: f64,
     /// By action played, then the action that might have been.
@@ -30,36 +26,27 @@ struct RegretMatching {
     rounds: f64,
 }
 
-fn build(spec: &Spec, seat: &Seat) -> Result<Box<dyn Agent>> {
-    let (view, mut random) = (seat.view(), seat.random());
-    let size = view.actions;
+fn build(spec: &Spec, seat: &Seat) -> Result<Box<dyn Strategy>> {
+    let (size, mut random) = (seat.actions(), seat.random());
     ensure!(size <= MAX_ACTIONS, Limit, "regret-matching plays at most {MAX_ACTIONS} actions, not {size}");
     let (mu, last) = (spec.number("inertia", 1.0..=1e6)? * (size - 1) as f64, random.below(size));
-    Ok(Box::new(RegretMatching {
-        view,
-        seat: seat.index,
-        random,
-        mu,
-        regrets: vec![0.0; size * size],
-        last,
-        rounds: 0.0,
-    }))
+    Ok(Box::new(RegretMatching { actions: size, random, mu, regrets: vec![0.0; size * size], last, rounds: 0.0 }))
 }
 
-impl Agent for RegretMatching {
+impl Strategy for RegretMatching {
     fn act(&mut self) -> Result<usize> {
         let mut left = self.random.unit() * self.mu * self.rounds;
-        let switch = self.regrets[self.last * self.view.actions..][..self.view.actions].iter().position(|regret| {
+        let switch = self.regrets[self.last * self.actions..][..self.actions].iter().position(|regret| {
             left -= regret.max(0.0);
             left < 0.0
         });
         Ok(switch.unwrap_or(self.last))
     }
 
-    fn observe(&mut self, actions: &[usize], outcome: usize) {
-        self.last = actions[self.seat];
+    fn observe(&mut self, seen: &Seen) {
+        self.last = seen.played;
         self.rounds += 1.0;
-        let losses = self.view.losses(outcome);
+        let losses = seen.losses;
         let regrets = self.regrets[self.last * losses.len()..].iter_mut();
         regrets.zip(losses).for_each(|(regret, loss)| *regret += losses[self.last] - loss);
     }

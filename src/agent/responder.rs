@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::seat::{Agent, Seat};
+use super::strategy::{Seat, Seen, Strategy};
 use crate::base::error::Result;
 use crate::forecast::{Forecaster, Regions};
 use crate::game::SeatView;
@@ -69,7 +69,7 @@ impl Responder {
     }
 }
 
-impl Agent for Responder {
+impl Strategy for Responder {
     fn act(&mut self) -> Result<usize> {
         self.forecaster.forecast()?;
         Ok(self
@@ -78,8 +78,8 @@ impl Agent for Responder {
             .unwrap_or_else(|| self.view.best_response(self.forecaster.latest(), &mut self.expected)))
     }
 
-    fn observe(&mut self, _actions: &[usize], outcome: usize) {
-        self.forecaster.record(outcome);
+    fn observe(&mut self, seen: &Seen) {
+        self.forecaster.record(seen.outcome);
     }
 
     fn forecaster(&self) -> Option<&Forecaster> {

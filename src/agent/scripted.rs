@@ -1,9 +1,9 @@
 //! Agents that follow a script and learn nothing.
 
-use super::seat::{Agent, Build, Seat};
+use super::strategy::{Build, Seen, Strategy};
 use crate::base::error::{Result, ensure};
 use crate::base::random::Random;
-use crate::base::spec::{Entry, Spec};
+use crate::base::spec::Entry;
 
 pub(super) const UNIFORM: Entry<Build> = Entry {
     name: "uniform",
@@ -11,7 +11,7 @@ pub(super) const UNIFORM: Entry<Build> = Entry {
     guarantee: "none",
     citation: "",
     options: &[],
-    build: |_, seat| Ok(Box::new(Mixed(vec![1.0 / seat.view().actions as f64; seat.view().actions], seat.random()))),
+    build: |_, seat| Ok(Box::new(Mixed(vec![1.0 / seat.actions() as f64; seat.actions()], seat.random()))),
 };
 
 pub(super) const FIXED: Entry<Build> = Entry {
@@ -26,9 +26,9 @@ pub(super) const FIXED: Entry<Build> = Entry {
     build: |spec, seat| {
         ensure!(!(spec.has("mix") && spec.has("action")), Invalid, "fixed: give action or mix, not both");
         if spec.has("mix") {
-            return Ok(Box::new(Mixed(spec.distribution("mix", seat.view().actions)?, seat.random())));
+            return Ok(Box::new(Mixed(spec.distribution("mix", seat.actions())?, seat.random())));
         }
-        Ok(reactive(action(spec, "action", seat)?, |next, _| next))
+        Ok(reactive(seat.action(spec, "action")?, |next, _| next))
     },
 };
 
@@ -46,7 +46,7 @@ pub(super) const TIT_FOR_TAT: Entry<Build> = Entry {
             "tit-for-tat needs two players with as many actions each, not a game of shape {shape:?}"
         );
         let other = 1 - seat.index;
-        Ok(reactive(action(spec, "first", seat)?, move |_, actions| actions[other]))
+        Ok(reactive(seat.action(spec, "first")?, move |_, actions| actions[other]))
     },
 };
 
@@ -63,7 +63,7 @@ pub(super) const GRIM: Entry<Build> = Entry {
             Invalid,
             "grim needs players with as many actions each, two or more, not a game of shape {shape:?}"
         );
-        let (cooperate, punish) = (action(spec, "cooperate", seat)?, action(spec, "punish", seat)?);
+        let (cooperate, punish) = (seat.action(spec, "cooperate")?, seat.action(spec, "punish")?);
         let betrayed = move |actions: &[usize]| {
             actions.iter().enumerate().any(|(other, &action)| other != own && action != cooperate)
         };
@@ -71,22 +71,14 @@ pub(super) const GRIM: Entry<Build> = Entry {
     },
 };
 
-fn action(spec: &Spec, key: &str, seat: &Seat) -> Result<usize> {
-    let (labels, text) = (&seat.game.actions()[seat.index], spec.text(key));
-    let found = text.parse().ok().or_else(|| labels.iter().position(|label| label.eq_ignore_ascii_case(text)));
-    found
-        .filter(|&action| action < labels.len())
-        .ok_or_else(|| spec.refuse(key, format_args!("an action's label or a number from 0 to {}", labels.len() - 1)))
-}
-
 struct Mixed(Vec<f64>, Random);
 
-impl Agent for Mixed {
+impl Strategy for Mixed {
     fn act(&mut self) -> Result<usize> {
         Ok(self.1.pick(&self.0))
     }
 
-    fn observe(&mut self, _actions: &[usize], _outcome: usize) {}
+    fn observe(&mut self, _: &Seen) {}
 }
 
 struct Reactive<F> {
@@ -95,16 +87,16 @@ struct Reactive<F> {
 }
 
 /// Opens with `next`. `rule` turns its last choice and the last profile into its next choice.
-fn reactive(next: usize, rule: impl Fn(usize, &[usize]) -> usize + Send + 'static) -> Box<dyn Agent> {
+fn reactive(next: usize, rule: impl Fn(usize, &[usize]) -> usize + Send + 'static) -> Box<dyn Strategy> {
     Box::new(Reactive { next, rule })
 }
 
-impl<F: Fn(usize, &[usize]) -> usize + Send> Agent for Reactive<F> {
+impl<F: Fn(usize, &[usize]) -> usize + Send> Strategy for Reactive<F> {
     fn act(&mut self) -> Result<usize> {
         Ok(self.next)
     }
 
-    fn observe(&mut self, actions: &[usize], _outcome: usize) {
-        self.next = (self.rule)(self.next, actions);
+    fn observe(&mut self, seen: &Seen) {
+        self.next = (self.rule)(self.next, seen.actions);
     }
 }

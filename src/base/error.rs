@@ -5,6 +5,9 @@ use std::fmt::Display;
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// Any failure of the caller's own code.
+pub type Fault = Box<dyn std::error::Error + Send + Sync>;
+
 /// What kind of thing went wrong. Each kind has its own gRPC status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -27,6 +30,8 @@ pub enum ErrorKind {
     Io,
     /// The server cannot be reached or is shutting down.
     Unavailable,
+    /// The caller's own agent or rule failed.
+    Caller,
 }
 
 /// A failure, with a message that names its cause.

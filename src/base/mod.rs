@@ -2,6 +2,7 @@
 
 pub(crate) mod error;
 pub(crate) mod numeric;
+pub(crate) mod parallel;
 pub(crate) mod progress;
 pub(crate) mod random;
 pub(crate) mod spec;

@@ -20,6 +20,11 @@ impl Random {
         Self(generator)
     }
 
+    /// For the distributions of `rand`.
+    pub fn generator(&mut self) -> &mut ChaCha8Rng {
+        &mut self.0
+    }
+
     /// Uniform on [0, 1).
     pub fn unit(&mut self) -> f64 {
         (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::console::{self, Console};
 use super::remote::{ServerAddress, follow};
-use crate::agent::{self, Agent, Seat};
+use crate::agent::{self, Seat, Seen, Strategy};
 use crate::base::error::{Result, ensure};
 use crate::base::random::seed_or_fresh;
 use crate::report::{self, table};
@@ -56,14 +56,14 @@ impl AgentCommand {
 
 /// An agent that has chosen its action for `round`.
 struct Seated {
-    agent: Box<dyn Agent>,
+    agent: Box<dyn Strategy>,
     round: u64,
     action: usize,
 }
 
 impl Seated {
     fn learn(&mut self, turn: &Turn, actions: &[usize]) -> Result<()> {
-        self.agent.observe(actions, turn.game.outcome(turn.seat, actions));
+        self.agent.observe(&Seen::new(&turn.game, turn.seat, actions));
         self.round += 1;
         self.agent.act().map(|action| self.action = action)
     }

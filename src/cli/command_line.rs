@@ -1,12 +1,17 @@
 //! The command that reproduces a report.
 
+use std::ffi::OsString;
 use std::fmt;
+use std::sync::OnceLock;
+
+/// The program's name and its arguments. They are not the process's when Python runs the command.
+pub(super) static WORDS: OnceLock<Vec<OsString>> = OnceLock::new();
 
 pub(super) struct CommandLine(Vec<String>);
 
 /// This command as it was typed, but without a token.
 pub(super) fn typed() -> CommandLine {
-    let words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+    let words = WORDS.get().into_iter().flatten().skip(1).map(|word| word.to_string_lossy().into_owned());
     CommandLine(words.collect()).without(&["--token"])
 }
 

@@ -181,6 +181,7 @@ async fn export(
     let info = client.info(&request.match_id).await?;
     ensure!(info.record != Record::Summary, WrongState, "match {} records only its summary, not its rounds", info.id);
     let (mut log, mut written, live) = (Log::create(path.map(PathBuf::as_path), format)?, 0, !request.no_wait);
+    log.trembles = info.tremble > 0.0;
     log.remote_seats = (0..info.seats.len()).filter(|&seat| is_remote(&info.seats[seat].agent)).collect();
     let take = |batch: Watched| {
         written += batch.rounds.len() as u64;

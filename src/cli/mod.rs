@@ -14,6 +14,7 @@ mod reproduce;
 mod serve;
 mod tournament;
 
+use std::ffi::OsString;
 use std::io::IsTerminal;
 use std::process::ExitCode;
 
@@ -105,7 +106,12 @@ impl Command {
 
 /// Exits with 1 after an error, 2 after a mistake in the arguments, and 130 after Ctrl-C.
 pub fn main() -> ExitCode {
-    let Cli { command, json } = Cli::parse();
+    run(std::env::args_os().collect()).into()
+}
+
+/// The same for these words, the first of which is the program's name. Once for a process.
+pub fn run(words: Vec<OsString>) -> u8 {
+    let Cli { command, json } = Cli::parse_from(command_line::WORDS.get_or_init(|| words));
     let serving = matches!(command, Command::Serve(_));
     let filter = EnvFilter::try_from_env("EQUICAST_LOG")
         .or_else(|_| EnvFilter::try_from_default_env())
@@ -118,13 +124,13 @@ pub fn main() -> ExitCode {
         logs.without_time().init()
     }
     match command.run(&Console { json }) {
-        Ok(()) if console::interrupted() && !serving => ExitCode::from(130),
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) if console::interrupted() && !serving => 130,
+        Ok(()) => 0,
         // A reader such as `head` has had enough.
-        Err(error) if error.to_string().starts_with("standard output: Broken pipe") => ExitCode::SUCCESS,
+        Err(error) if error.to_string().starts_with("standard output: Broken pipe") => 0,
         Err(error) => {
             eprintln!("error: {}", crate::base::text::printable(&error.to_string()));
-            ExitCode::FAILURE
+            1
         }
     }
 }

@@ -32,6 +32,9 @@ pub(super) struct MatchArguments {
     /// The verdict's tolerance on the gap, as a share of the payoff range
     #[arg(long, value_name = "SHARE", default_value_t = DEFAULT_TOLERANCE)]
     tolerance: f64,
+    /// The chance that a move is replaced by one drawn at random
+    #[arg(long, value_name = "CHANCE", default_value_t = 0.0)]
+    tremble: f64,
 }
 
 impl MatchArguments {
@@ -39,6 +42,7 @@ impl MatchArguments {
         Ok(NewMatch {
             seed: self.seed,
             tolerance: Some(self.tolerance),
+            tremble: self.tremble,
             ..NewMatch::new(self.game.load()?, &self.agents, self.rounds)
         })
     }
@@ -76,7 +80,10 @@ impl Play {
     }
 
     fn open_log(&self) -> Result<Option<Log>> {
-        self.log.as_deref().map(|path| Log::create(Some(path), None)).transpose()
+        let Some(path) = &self.log else { return Ok(None) };
+        let mut log = Log::create(Some(path), None)?;
+        log.trembles = self.arguments.tremble > 0.0;
+        Ok(Some(log))
     }
 
     /// The result so far, and the error that cut it short, if one did.
@@ -85,6 +92,7 @@ impl Play {
         let config = Config {
             seed: random::seed_or_fresh(seed)?,
             tolerance: self.arguments.tolerance,
+            tremble: self.arguments.tremble,
             ..Config::new(game, seats, rounds)
         };
         let mut game = Match::new(config)?;

@@ -8,17 +8,15 @@ use serde_json::json;
 use super::command_line;
 use super::console::{self, Console};
 use super::remote::ServerAddress;
-use crate::base::error::{Error, ErrorKind, Result, ensure};
-use crate::base::text::quoted;
+use crate::base::error::{Result, ensure};
 use crate::forecast::Alias;
+use crate::local::Scorebook;
 use crate::report::table::count;
 use crate::report::{self, page};
 use crate::rpc::{Client, ConnectOptions, Patience};
-use crate::store::{Store, StoredTournament, tally};
-use crate::tournament::{Bundle, MatchResult, Plan, Results, play_all};
+use crate::tournament::{Bundle, Plan, Results, play_all};
 
-/// The id under which a local run keeps its results.
-const LOCAL: &str = "local";
+const NEEDS_SERVER: &str = "this tournament needs --server ADDR";
 
 #[derive(clap::Subcommand)]
 pub(super) enum TournamentCommand {
@@ -230,9 +228,8 @@ impl Run {
     }
 
     fn here(&self, bundle: &Bundle, plan: Plan) -> Result<Results> {
-        check_hosted(&plan)?;
-        let (mut store, stored) = open_progress(self.output.out.as_deref(), bundle, &plan)?;
-        let plan = &stored.restore(plan);
+        plan.check_all_here(NEEDS_SERVER)?;
+        let (mut book, plan) = Scorebook::open(self.output.out.as_deref(), bundle, plan)?;
         ensure!(
             self.calibrated.is_none_or(|alias| alias == plan.alias),
             Invalid,
@@ -242,16 +239,14 @@ impl Run {
         if let Some(alias) = plan.alias_in_use().filter(|&alias| alias != Alias::CURRENT) {
             tracing::info!("in this run `calibrated` stands for {alias}");
         }
-        let (played, bar) =
-            (store.played(&stored)?, console::progress(plan.matches(), "matches").with_position(stored.info.played));
-        if stored.info.played > 0 {
-            tracing::info!("resuming: {} of {} matches were already played", stored.info.played, plan.matches());
+        let bar = console::progress(plan.matches(), "matches").with_position(book.resumed());
+        if book.resumed() > 0 {
+            tracing::info!("resuming: {} of {} matches were already played", book.resumed(), plan.matches());
             bar.reset_eta();
         }
-        let pending = (0..plan.matches()).filter(|&number| !played[number as usize]);
-        play_all(plan, pending, self.jobs.map_or(0, usize::from), &console::interrupted, |results| {
+        play_all(&plan, book.pending()?, self.jobs.map_or(0, usize::from), &console::interrupted, |results| {
             bar.inc(results.len() as u64);
-            store.add_results(stored.key, results)
+            book.add(results)
         })?;
         bar.finish_and_clear();
         if console::interrupted() {
@@ -264,34 +259,8 @@ impl Run {
                 }
             );
         }
-        tally(plan, |from| store.results(stored.key, from))
+        book.results(&plan)
     }
-}
-
-fn check_hosted(plan: &Plan) -> Result<()> {
-    let remote = plan.entrants.iter().find(|entrant| entrant.is_remote()).map(|entrant| quoted(&entrant.name));
-    ensure!(
-        remote.is_none(),
-        Invalid,
-        "the entrant {} is remote, so this tournament needs --server ADDR",
-        remote.unwrap_or_default()
-    );
-    Ok(())
-}
-
-fn open_progress(folder: Option<&Path>, bundle: &Bundle, plan: &Plan) -> Result<(Store, StoredTournament)> {
-    let mut store = Store::open(folder, None)?;
-    let stored = match store.find_tournament(LOCAL) {
-        Err(error) if error.kind() == ErrorKind::NotFound => store.create_tournament(LOCAL, bundle, plan)?,
-        found => found?,
-    };
-    ensure!(
-        store.bundle(stored.key)?.means_the_same(bundle),
-        Invalid,
-        "{} holds the results of a different tournament; choose another --out, or remove that folder",
-        folder.unwrap_or(Path::new("")).display()
-    );
-    Ok((store, stored))
 }
 
 fn shard(file: &Path, from: u64, to: u64) -> Result<()> {
@@ -302,7 +271,7 @@ fn shard(file: &Path, from: u64, to: u64) -> Result<()> {
     } else {
         Bundle::read(file)?.1
     };
-    check_hosted(&plan)?;
+    plan.check_all_here(NEEDS_SERVER)?;
     play_all(&plan, from..to.min(plan.matches()), 1, &|| false, |results| {
         results.iter().try_for_each(|(_, line)| console::print(&format!("{line}\n")))
     })
@@ -310,30 +279,7 @@ fn shard(file: &Path, from: u64, to: u64) -> Result<()> {
 
 fn merge(file: &Path) -> Result<Results> {
     let (bundle, plan) = Bundle::read(file)?;
-    let ((mut store, stored), mut batch) = (open_progress(None, &bundle, &plan)?, Vec::new());
-    for (index, line) in std::io::stdin().lock().lines().enumerate() {
-        let line = line?;
-        let result: MatchResult = serde_json::from_str(&line)
-            .map_err(|cause| Error::from(cause).within(format_args!("result {}", index + 1)))?;
-        ensure!(
-            result.number < plan.matches() && result.seed == plan.seed(result.number),
-            Invalid,
-            "result {} is from a different tournament",
-            index + 1
-        );
-        batch.push((result.number, line));
-        if batch.len() == 1024 {
-            store.add_results(stored.key, &std::mem::take(&mut batch))?;
-        }
-    }
-    store.add_results(stored.key, &batch)?;
-    let results = tally(&plan, |from| store.results(stored.key, from))?;
-    ensure!(
-        results.played == results.matches,
-        Invalid,
-        "the shards hold {} of the {} matches",
-        results.played,
-        results.matches
-    );
-    Ok(results)
+    let (mut book, plan) = Scorebook::open(None, &bundle, plan)?;
+    book.merge(&plan, std::io::stdin().lock().lines().map(|line| Ok(line?)))?;
+    book.results(&plan)
 }

@@ -2,6 +2,10 @@
 
 use std::sync::Arc;
 
+use crate::agent;
+use crate::base::error::{Result, ensure};
+use crate::base::random::derive_seed;
+use crate::equilibrium::check_tolerance;
 use crate::forecast::Alias;
 use crate::game::Game;
 
@@ -22,6 +26,8 @@ pub struct Config {
     pub seed: u64,
     /// The share of the payoff range that the verdict holds the gap to.
     pub tolerance: f64,
+    /// The chance that a seat's move is replaced by one drawn evenly from all its actions.
+    pub tremble: f64,
     /// What `calibrated` stands for.
     pub(crate) alias: Alias,
 }
@@ -30,7 +36,38 @@ impl Config {
     /// A match with seed 0 and a tolerance of 0.02.
     pub fn new(game: impl Into<Arc<Game>>, seats: impl IntoIterator<Item: Into<String>>, rounds: u64) -> Self {
         let seats = seats.into_iter().map(Into::into).collect();
-        Self { game: game.into(), seats, rounds, seed: 0, tolerance: DEFAULT_TOLERANCE, alias: Alias::CURRENT }
+        Self {
+            game: game.into(),
+            seats,
+            rounds,
+            seed: 0,
+            tolerance: DEFAULT_TOLERANCE,
+            tremble: 0.0,
+            alias: Alias::CURRENT,
+        }
+    }
+
+    /// The same with one agent named for each seat, if it makes sense.
+    pub(super) fn checked(mut self) -> Result<Self> {
+        let (seats, rounds) = (self.game.seats(), self.rounds);
+        ensure!((1..=MAX_ROUNDS).contains(&rounds), Invalid, "rounds must be from 1 to {MAX_ROUNDS}, not {rounds}");
+        check_tolerance(self.tolerance)?;
+        check_tremble(self.tremble)?;
+        if self.seats.len() <= 1 {
+            self.seats = vec![self.seats.pop().unwrap_or(agent::DEFAULT.into()); seats];
+        }
+        ensure!(
+            self.seats.len() == seats,
+            Invalid,
+            "the game has {seats} seats but {} agents were named; name one for all, or one for each",
+            self.seats.len()
+        );
+        Ok(self)
+    }
+
+    /// What an outside agent in `seat` is given for its own draws. It tells nothing of the match's seed.
+    pub(crate) fn agent_seed(&self, seat: usize) -> u64 {
+        derive_seed(self.seed, &format!("agent {seat}"))
     }
 
     /// The memory of the match beyond its game and its players' tables: its checkpoints and each seat's vectors.
@@ -39,4 +76,9 @@ impl Config {
         // A seat's text is kept by the match, its forecaster and its record.
         (48 << 10) + vectors + 3 * self.seats.iter().map(String::len).sum::<usize>()
     }
+}
+
+pub(crate) fn check_tremble(tremble: f64) -> Result<()> {
+    ensure!((0.0..=1.0).contains(&tremble), Invalid, "tremble is a chance, from 0 to 1, not {tremble}");
+    Ok(())
 }

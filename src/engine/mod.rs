@@ -24,22 +24,27 @@ mod round;
 mod summary;
 
 pub use config::Config;
-pub(crate) use config::{DEFAULT_TOLERANCE, MAX_ROUNDS};
+pub(crate) use config::{DEFAULT_TOLERANCE, MAX_ROUNDS, check_tremble};
 pub use deadlines::{Deadlines, Policy};
 pub(crate) use player::{check_seat, is_remote, uses_alias};
 pub use round::Round;
 pub(crate) use round::SeatRecord;
 pub use summary::{Checkpoint, PlayerResult, SeatStats, Summary, Welfare};
 
-use crate::agent::{self, Seat};
+use rand::RngExt;
+
+use crate::agent::{Agent, Seat, Seen, Turn};
 use crate::base::error::{Result, ensure, error};
 use crate::base::numeric::next_checkpoint;
+use crate::base::random::Random;
 use crate::base::spec::check_distribution;
-use crate::equilibrium::{Gaps, Since, Streak, check_tolerance, regrets};
+use crate::equilibrium::{Gaps, Since, Streak, regrets};
 use player::Player;
 
 /// Checkpoints of larger games leave out the joint play, which only the summary then has.
 const MAX_CHECKPOINT_PROFILES: usize = 1024;
+/// Far from the seats' streams, which are numbered from 0.
+const TREMBLE_STREAM: u64 = u64::MAX - 1;
 
 /// What a remote seat is told before it moves. No other seat may learn it until the round has resolved.
 #[derive(Clone, Copy, Debug)]
@@ -51,12 +56,23 @@ pub struct Offer<'a> {
     pub best_response: Option<usize>,
 }
 
+/// The caller's own agent in a remote seat.
+struct Guest {
+    seat: usize,
+    name: String,
+    seed: u64,
+    agent: Box<dyn Agent>,
+}
+
 /// A match in progress.
 pub struct Match {
     config: Config,
     players: Vec<Player>,
-    /// Each seat's action: this round's once it has moved, else the last round's.
+    guests: Vec<Guest>,
+    trembles: Random,
+    /// Each seat's action and payoff in the last round. Both are empty before the first.
     actions: Vec<usize>,
+    payoffs: Vec<f64>,
     /// Whether the agents have chosen for the round in play.
     chosen: bool,
     /// Counts, which floats hold exactly.
@@ -71,24 +87,8 @@ pub struct Match {
 
 impl Match {
     /// Seats the players.
-    pub fn new(mut config: Config) -> Result<Self> {
-        let seats = config.game.seats();
-        ensure!(
-            (1..=MAX_ROUNDS).contains(&config.rounds),
-            Invalid,
-            "rounds must be from 1 to {MAX_ROUNDS}, not {}",
-            config.rounds
-        );
-        check_tolerance(config.tolerance)?;
-        if config.seats.len() <= 1 {
-            config.seats = vec![config.seats.pop().unwrap_or(agent::DEFAULT.into()); seats];
-        }
-        ensure!(
-            config.seats.len() == seats,
-            Invalid,
-            "the game has {seats} seats but {} agents were named; name one for all, or one for each",
-            config.seats.len()
-        );
+    pub fn new(config: Config) -> Result<Self> {
+        let config = config.checked()?;
         let seat = |(index, text): (usize, &String)| {
             Player::new(text, &Seat { game: &config.game, index, seed: config.seed, alias: config.alias })
                 .map_err(|error| error.within(format_args!("seat {index}")))
@@ -97,9 +97,12 @@ impl Match {
         let joint = vec![0.0; config.game.profiles()];
         Ok(Self {
             streak: Streak::new(&config.game, config.tolerance),
+            trembles: Random::new(config.seed, TREMBLE_STREAM),
             config,
             players,
-            actions: vec![0; seats],
+            guests: Vec::new(),
+            actions: Vec::new(),
+            payoffs: Vec::new(),
             chosen: false,
             joint,
             round: 0,
@@ -107,6 +110,18 @@ impl Match {
             lean: false,
             checkpoints: Vec::new(),
         })
+    }
+
+    /// Has `agent` play the remote `seat`, under `name`.
+    pub fn with_agent(self, seat: usize, name: &str, agent: impl Agent + 'static) -> Result<Self> {
+        self.with_guest(seat, name, Box::new(agent))
+    }
+
+    pub(crate) fn with_guest(mut self, seat: usize, name: &str, agent: Box<dyn Agent>) -> Result<Self> {
+        self.check_remote(seat)?;
+        self.guests.retain(|guest| guest.seat != seat);
+        self.guests.push(Guest { seat, name: name.into(), seed: self.config.agent_seed(seat), agent });
+        Ok(self)
     }
 
     /// The match's settings, with one agent named for each seat.
@@ -194,17 +209,70 @@ impl Match {
         self.players[seat].moved.then_some(self.players[seat].choice)
     }
 
-    /// Resolves a round. Every remote seat must have moved. After an error of kind [`crate::ErrorKind::Limit`] the
-    /// match cannot go on, but its summary stands.
+    /// What the remote `seat` knows in a round that is prepared.
+    pub(crate) fn turn(&self, seat: usize, seed: u64) -> Turn<'_> {
+        let player = &self.players[seat];
+        Turn {
+            game: &self.config.game,
+            seat,
+            round: self.round + 1,
+            seed,
+            forecast: player.forecast(),
+            best_response: player.forecast().map(|_| player.choice),
+            last_actions: &self.actions,
+            last_payoffs: &self.payoffs,
+        }
+    }
+
+    fn ask(&mut self, guest: &mut Guest) -> Result<()> {
+        if !self.awaits(guest.seat) {
+            return Ok(());
+        }
+        let action = guest.agent.act(&self.turn(guest.seat, guest.seed)).map_err(|fault| error!(Caller, "{fault}"));
+        let moved = action.and_then(|action| self.submit(guest.seat, action, guest.agent.forecast()));
+        moved
+            .map_err(|cause| error!(Caller, "{} in seat {}, round {}: {cause}", guest.name, guest.seat, self.round + 1))
+    }
+
+    fn ask_guests(&mut self) -> Result<()> {
+        let mut guests = std::mem::take(&mut self.guests);
+        let asked = guests.iter_mut().try_for_each(|guest| self.ask(guest));
+        self.guests = guests;
+        asked
+    }
+
+    /// The draws do not depend on the moves, so a replay that submits the moves as played makes the same ones.
+    fn tremble(&mut self) {
+        let generator = self.trembles.generator();
+        for (player, &actions) in self.players.iter_mut().zip(self.config.game.shape()) {
+            player.trembled = generator.random_bool(self.config.tremble);
+            if player.trembled {
+                player.choice = generator.random_range(0..actions);
+            }
+        }
+    }
+
+    /// Resolves a round. Every remote seat must have moved, or have an agent. After an error of kind
+    /// [`crate::ErrorKind::Limit`] the match cannot go on, but its summary stands.
     pub fn step(&mut self) -> Result<()> {
         self.prepare()?;
+        if !self.guests.is_empty() {
+            self.ask_guests()?;
+        }
         if let Some(seat) = (0..self.players.len()).find(|&seat| self.awaits(seat)) {
             return Err(error!(WrongState, "seat {seat} has not moved in round {}", self.round + 1));
         }
-        self.actions.iter_mut().zip(&self.players).for_each(|(action, player)| *action = player.choice);
+        if self.config.tremble > 0.0 {
+            self.tremble();
+        }
+        self.actions.clear();
+        self.actions.extend(self.players.iter().map(|player| player.choice));
+        self.payoffs.clear();
         let game = &*self.config.game;
         for (seat, player) in self.players.iter_mut().enumerate() {
-            player.observe(&self.actions, game.outcome(seat, &self.actions));
+            let seen = Seen::new(game, seat, &self.actions);
+            player.observe(&seen);
+            self.payoffs.push(seen.payoff);
         }
         let profile = game.profile(&self.actions);
         self.joint[profile] += 1.0;
@@ -218,14 +286,19 @@ impl Match {
         Ok(())
     }
 
-    /// Plays all the remaining rounds of a match without remote seats.
+    /// Plays all the remaining rounds of a match in which every remote seat has an agent.
     pub fn run(&mut self) -> Result<()> {
         (self.round..self.config.rounds).try_for_each(|_| self.step())
     }
 
     /// The actions of the last round.
     pub(crate) fn last_actions(&self) -> &[usize] {
-        if self.round == 0 { &[] } else { &self.actions }
+        &self.actions
+    }
+
+    /// The payoffs of the last round.
+    pub(crate) fn last_payoffs(&self) -> &[f64] {
+        &self.payoffs
     }
 
     /// What each seat did in the round just resolved.
@@ -286,7 +359,11 @@ impl Match {
     pub(crate) fn quick_summary(&self) -> Summary {
         let now = self.measure();
         let players = self.players.iter().zip(&self.config.seats).zip(&now.players);
-        let players = players.map(|((player, text), stats)| player.result(text, stats.regret.clone())).collect();
+        let mut players: Vec<_> =
+            players.map(|((player, text), stats)| player.result(text, stats.regret.clone())).collect();
+        for guest in &self.guests {
+            players[guest.seat].name = Some(guest.name.clone());
+        }
         let earlier = self.checkpoints.iter().filter(|checkpoint| checkpoint.round < self.round).cloned();
         let checkpoints = earlier.chain((self.round > 0).then_some(now)).collect();
         let mut notices = self.warnings();
@@ -308,6 +385,9 @@ impl Match {
         let mut warnings: Vec<_> =
             self.players.iter().filter_map(|player| player.warning(self.config.rounds)).collect();
         warnings.dedup();
+        if self.config.tremble > 0.0 {
+            warnings.push("trembles count in the regrets, so the agents' guarantees do not bound the gap".into());
+        }
         warnings
     }
 

@@ -3,7 +3,7 @@
 
 use super::round::SeatRecord;
 use super::summary::{PlayerResult, SeatStats};
-use crate::agent::{self, Agent, Seat};
+use crate::agent::{self, Seat, Seen, Strategy};
 use crate::base::error::{Result, ensure};
 use crate::base::spec::name_of;
 use crate::equilibrium::Regret;
@@ -32,12 +32,13 @@ pub(crate) fn uses_alias(text: &str) -> bool {
 }
 
 pub(super) struct Player {
-    agent: Box<dyn Agent>,
+    agent: Box<dyn Strategy>,
     guarantee: &'static str,
     pub remote: bool,
     pub choice: usize,
     pub moved: bool,
     substituted: bool,
+    pub trembled: bool,
     pub substitutions: u64,
     own_forecast: Vec<f64>,
     own_scorer: Option<Box<Scorer>>,
@@ -68,6 +69,7 @@ impl Player {
             choice: 0,
             moved: false,
             substituted: false,
+            trembled: false,
             substitutions: 0,
             own_forecast,
             own_scorer,
@@ -81,18 +83,20 @@ impl Player {
     }
 
     pub fn submit(&mut self, action: usize, forecast: Option<&[f64]>, substituted: bool) {
-        (self.choice, self.moved, self.substituted) = (action, true, substituted);
+        self.choice = action;
+        self.moved = true;
+        self.substituted = substituted;
         forecast.unwrap_or_default().clone_into(&mut self.own_forecast);
     }
 
     #[inline]
-    pub fn observe(&mut self, actions: &[usize], outcome: usize) {
-        self.agent.observe(actions, outcome);
+    pub fn observe(&mut self, seen: &Seen) {
+        self.agent.observe(seen);
         self.moved = false;
         self.substitutions += u64::from(self.substituted);
         if !self.own_forecast.is_empty() {
             let scorer = self.own_scorer.get_or_insert_with(|| Box::new(Scorer::new(self.own_forecast.len(), true)));
-            scorer.record(&self.own_forecast, outcome);
+            scorer.record(&self.own_forecast, seen.outcome);
             if scorer.bytes() > MAX_OWN_FORECAST_BYTES {
                 scorer.forget_cells();
             }
@@ -105,7 +109,13 @@ impl Player {
 
     pub fn record(&self) -> SeatRecord<'_> {
         let own_forecast = Some(&self.own_forecast[..]).filter(|forecast| !forecast.is_empty());
-        SeatRecord { action: self.choice, forecast: self.forecast(), own_forecast, substituted: self.substituted }
+        SeatRecord {
+            action: self.choice,
+            forecast: self.forecast(),
+            own_forecast,
+            substituted: self.substituted,
+            trembled: self.trembled,
+        }
     }
 
     pub fn scores(&self) -> Scores {
@@ -118,6 +128,7 @@ impl Player {
         let name = forecaster.map(|forecaster| forecaster.name().to_owned());
         PlayerResult {
             agent: if self.remote { REMOTE.into() } else { name.clone().unwrap_or(text.into()) },
+            name: None,
             forecaster: name,
             guarantee: forecaster.map_or(self.guarantee, Forecaster::guarantee).into(),
             stats: SeatStats { regret, scores },

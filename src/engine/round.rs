@@ -9,6 +9,7 @@ pub(crate) struct SeatRecord<'a> {
     pub forecast: Option<&'a [f64]>,
     pub own_forecast: Option<&'a [f64]>,
     pub substituted: bool,
+    pub trembled: bool,
 }
 
 /// A resolved round: one line of a log.
@@ -27,16 +28,23 @@ pub struct Round {
     /// The forecasts that remote agents sent with their moves, by seat. Empty when none did.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub own_forecasts: Vec<Option<Vec<f64>>>,
+    /// The seats whose move was replaced by a random one, which may be the same.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub trembled: Vec<usize>,
 }
 
 impl Round {
     pub(crate) fn new<'a>(round: u64, seats: impl Iterator<Item = SeatRecord<'a>> + Clone) -> Self {
         let any_own = seats.clone().any(|seat| seat.own_forecast.is_some());
+        let those = |are: fn(&SeatRecord) -> bool| {
+            seats.clone().enumerate().filter(|(_, seat)| are(seat)).map(|(index, _)| index).collect()
+        };
         Self {
             round,
             actions: seats.clone().map(|seat| seat.action).collect(),
             forecasts: seats.clone().map(|seat| seat.forecast.map(<[f64]>::to_vec)).collect(),
-            substituted: seats.clone().enumerate().filter(|pair| pair.1.substituted).map(|pair| pair.0).collect(),
+            substituted: those(|seat| seat.substituted),
+            trembled: those(|seat| seat.trembled),
             own_forecasts: seats.filter(|_| any_own).map(|seat| seat.own_forecast.map(<[f64]>::to_vec)).collect(),
         }
     }

@@ -45,6 +45,9 @@ pub struct Checkpoint {
 pub struct PlayerResult {
     /// The agent in use, or `remote`.
     pub agent: String,
+    /// What an agent of your own was seated as.
+    #[serde(default)]
+    pub name: Option<String>,
     /// The forecaster behind the seat.
     pub forecaster: Option<String>,
     /// What is proved of the agent, or of a remote seat's forecaster.
@@ -105,6 +108,9 @@ pub struct Summary {
     pub welfare: Welfare,
     /// The L1 distance from the joint play to the product of its marginals.
     pub product_distance: f64,
+    /// The chance that a move was replaced at random.
+    #[serde(default)]
+    pub tremble: f64,
     /// Why the match ended before its last round.
     pub stopped: Option<String>,
     /// Advice, and what was skipped.
@@ -175,6 +181,7 @@ impl Summary {
                 ..Welfare::default()
             },
             product_distance: distance_to_product(config.game.shape(), &frequencies(&joint)),
+            tremble: config.tremble,
             stopped: None,
             notices: Vec::new(),
             joint,

@@ -148,6 +148,11 @@ impl Game {
         &self.actions
     }
 
+    /// One seat's action labels.
+    pub fn labels(&self, seat: usize) -> &[String] {
+        &self.actions[seat]
+    }
+
     /// Each seat's number of actions.
     pub fn shape(&self) -> &[usize] {
         &self.shape
@@ -190,6 +195,11 @@ impl Game {
         })[seat]
     }
 
+    /// The length of a forecast for `seat`.
+    pub(crate) fn outcomes(&self, seat: usize) -> usize {
+        self.profiles() / self.shape[seat]
+    }
+
     /// The number of the profile made of `actions`.
     pub(crate) fn profile(&self, actions: &[usize]) -> usize {
         actions.iter().zip(&self.shape).fold(0, |index, (action, count)| index * count + action)
@@ -207,6 +217,18 @@ impl Game {
         let mut actions = vec![0; self.seats()];
         unflatten(&self.shape, profile, &mut actions);
         actions
+    }
+
+    /// What each of a seat's actions pays on average over its outcomes.
+    pub(crate) fn mean_payoffs(&self, seat: usize) -> Vec<f64> {
+        let view = self.view(seat);
+        let total = |action| view.profiles_with(action).map(|profile| self.payoffs[seat][profile]).sum::<f64>();
+        (0..view.actions).map(|action| total(action) / view.outcomes as f64).collect()
+    }
+
+    /// Each seat's payoff from `actions`.
+    pub(crate) fn payoffs_of(&self, actions: &[usize]) -> Vec<f64> {
+        self.payoffs.iter().map(|tensor| tensor[self.profile(actions)]).collect()
     }
 
     /// Each seat's expected payoff under a distribution over profiles.

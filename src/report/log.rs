@@ -1,5 +1,6 @@
 //! Round logs, in JSON Lines or CSV. Every float reads back exactly.
 
+use std::fmt::{Arguments, Display};
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
@@ -22,6 +23,8 @@ pub(crate) struct Log {
     format: LogFormat,
     /// The seats whose CSV columns include substitutions and own forecasts.
     pub remote_seats: Vec<usize>,
+    /// Whether the CSV columns say who trembled.
+    pub trembles: bool,
     started: bool,
 }
 
@@ -42,6 +45,7 @@ impl Log {
             name,
             format: format.unwrap_or(implied),
             remote_seats: Vec::new(),
+            trembles: false,
             started: false,
         })
     }
@@ -63,42 +67,10 @@ impl Log {
     }
 
     pub fn round(&mut self, round: &Round) -> Result<()> {
-        let remote_seats = self.remote_seats.clone();
+        let (remote_seats, trembles) = (self.remote_seats.clone(), self.trembles);
         self.write(
             |out| serde_json::to_writer(out, round),
-            |heading| {
-                let mut cells = vec![if heading { "round".into() } else { round.round.to_string() }];
-                cells.extend(
-                    round
-                        .actions
-                        .iter()
-                        .enumerate()
-                        .map(|(seat, action)| if heading { format!("action_{seat}") } else { action.to_string() }),
-                );
-                for (seat, forecast) in round.forecasts.iter().enumerate() {
-                    cells.extend(forecast.iter().flatten().enumerate().map(|(outcome, &chance)| {
-                        if heading { format!("forecast_{seat}_{outcome}") } else { exact(chance) }
-                    }));
-                }
-                for &seat in &remote_seats {
-                    let own = round
-                        .own_forecasts
-                        .get(seat)
-                        .into_iter()
-                        .flatten()
-                        .flatten()
-                        .map(|&chance| exact(chance + 0.0))
-                        .collect::<Vec<_>>()
-                        .join(" ");
-                    let values = [u8::from(round.substituted.contains(&seat)).to_string(), own];
-                    cells.extend(if heading {
-                        [format!("substituted_{seat}"), format!("own_forecast_{seat}")]
-                    } else {
-                        values
-                    });
-                }
-                cells
-            },
+            |heading| round_cells(round, &remote_seats, trembles, heading),
         )
     }
 
@@ -129,4 +101,32 @@ impl Log {
     pub fn flush(&mut self) -> Result<()> {
         self.out.flush().map_err(|cause| Error::from(cause).within(&self.name))
     }
+}
+
+/// A round's CSV cells, or their headings.
+fn round_cells(round: &Round, remote_seats: &[usize], trembles: bool, heading: bool) -> Vec<String> {
+    let mut cells = Vec::new();
+    let mut push =
+        |name: Arguments, value: &dyn Display| cells.push(if heading { name.to_string() } else { value.to_string() });
+    push(format_args!("round"), &round.round);
+    for (seat, action) in round.actions.iter().enumerate() {
+        push(format_args!("action_{seat}"), action);
+    }
+    for (seat, forecast) in round.forecasts.iter().enumerate() {
+        for (outcome, &chance) in forecast.iter().flatten().enumerate() {
+            push(format_args!("forecast_{seat}_{outcome}"), &exact(chance));
+        }
+    }
+    for &seat in remote_seats {
+        let own = round.own_forecasts.get(seat).into_iter().flatten().flatten();
+        push(format_args!("substituted_{seat}"), &u8::from(round.substituted.contains(&seat)));
+        push(
+            format_args!("own_forecast_{seat}"),
+            &own.map(|&chance| exact(chance + 0.0)).collect::<Vec<_>>().join(" "),
+        );
+    }
+    for seat in (0..round.actions.len()).filter(|_| trembles) {
+        push(format_args!("trembled_{seat}"), &u8::from(round.trembled.contains(&seat)));
+    }
+    cells
 }

@@ -55,7 +55,7 @@ fn players(game: &Game, players: &[PlayerResult]) -> String {
         let [payoff, swap, external] = [regret.mean_payoff, regret.swap_regret, regret.external_regret].map(figure);
         [
             seat.to_string(),
-            player.agent.clone(),
+            player.name.as_ref().unwrap_or(&player.agent).clone(),
             payoff,
             swap,
             external,

@@ -35,6 +35,8 @@ pub struct NewMatch {
     pub record: Option<Record>,
     /// How long remote seats may take.
     pub deadlines: Deadlines,
+    /// The chance that a move is replaced at random.
+    pub tremble: f64,
 }
 
 impl NewMatch {
@@ -49,6 +51,7 @@ impl NewMatch {
             tolerance: None,
             record: None,
             deadlines: Deadlines::default(),
+            tremble: 0.0,
         }
     }
 }
@@ -127,6 +130,7 @@ impl Client {
             rounds: new.rounds,
             seed: new.seed,
             tolerance: new.tolerance,
+            tremble: new.tremble,
             record: new.record.map(|record| record.to_string()),
             deadlines: mirror(new.deadlines.check().map(|()| new.deadlines)?)?,
         };

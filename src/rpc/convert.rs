@@ -9,6 +9,7 @@ use crate::base::error::{Error, ErrorKind, Result, error};
 use crate::engine::{Deadlines, Round};
 use crate::game::format::matrices;
 use crate::game::{Game, Parts, ReadOptions};
+use crate::tournament::Bundle;
 
 const CODES: [(ErrorKind, Code); 9] = [
     (ErrorKind::Invalid, Code::InvalidArgument),
@@ -107,6 +108,11 @@ pub(crate) fn game_from(request: pb::GameSource, max_payoffs: usize, notices: &m
     }
 }
 
+pub(crate) fn bundle_from(request: pb::CreateTournamentRequest) -> Bundle {
+    let files = request.files.into_iter().map(|(name, content)| (name, hex::encode(content))).collect();
+    Bundle { toml: request.toml, files }
+}
+
 impl TryFrom<pb::Game> for Game {
     type Error = Error;
 
@@ -125,6 +131,7 @@ impl From<Round> for pb::Round {
             actions: narrow(&round.actions),
             forecasts: lists(round.forecasts),
             substituted: narrow(&round.substituted),
+            trembled: narrow(&round.trembled),
             own_forecasts: lists(round.own_forecasts),
         }
     }
@@ -140,6 +147,7 @@ impl From<pb::Round> for Round {
             actions: widen(&round.actions),
             forecasts: lists(round.forecasts),
             substituted: widen(&round.substituted),
+            trembled: widen(&round.trembled),
             own_forecasts: lists(round.own_forecasts),
         }
     }

@@ -5,6 +5,7 @@ mod client;
 pub(crate) mod convert;
 mod patience;
 pub(crate) mod pb;
+pub(crate) mod requests;
 mod session;
 
 pub use channel::ConnectOptions;

@@ -13,6 +13,7 @@ use super::patience::Patience;
 use super::pb;
 use super::pb::command::Command;
 use super::pb::event::Event;
+use crate::agent::{self, Agent};
 use crate::base::error::{Error, ErrorKind, Result, error};
 use crate::base::random::fresh_token;
 use crate::game::Game;
@@ -33,11 +34,33 @@ pub struct Turn {
     pub best_response: Option<usize>,
     /// Every seat's action in the round before. Empty in round 1.
     pub last_actions: Vec<usize>,
+    /// Every seat's payoff in the round before. Empty in round 1.
+    pub last_payoffs: Vec<f64>,
+    /// For the agent's own random draws. It is the same every round.
+    pub seed: u64,
     /// The match's game.
     pub game: Arc<Game>,
 }
 
+impl Turn {
+    /// What `agent` plays in this turn. It is told what it would be in a match of this process.
+    pub fn ask(&self, agent: &mut impl Agent) -> Result<usize> {
+        let turn = agent::Turn {
+            game: &self.game,
+            seat: self.seat,
+            round: self.round,
+            seed: self.seed,
+            forecast: self.best_response.map(|_| &self.forecast[..]),
+            best_response: self.best_response,
+            last_actions: &self.last_actions,
+            last_payoffs: &self.last_payoffs,
+        };
+        agent.act(&turn).map_err(|fault| error!(Caller, "seat {}, round {}: {fault}", self.seat, self.round))
+    }
+}
+
 struct Held {
+    seed: u64,
     game: Arc<Game>,
     /// What takes the seat back. A tournament's seats come back with its registration.
     rejoin: Option<pb::Join>,
@@ -205,7 +228,7 @@ impl Session {
                 let game = Arc::new(joined.game.unwrap_or_default().try_into()?);
                 self.seats
                     .entry((joined.match_id, joined.seat))
-                    .or_insert(Held { game, rejoin: None, offered: 0, last_move: None })
+                    .or_insert(Held { seed: joined.seed, game, rejoin: None, offered: 0, last_move: None })
                     .rejoin = rejoin;
             }
             Event::End(end) => {
@@ -230,13 +253,16 @@ impl Session {
             return None;
         }
         held.offered = turn.round;
+        let last_actions = widen(&turn.last_actions);
         Some(Turn {
             match_id: key.0,
             seat: turn.seat as usize,
             round: turn.round,
             forecast: turn.forecast,
             best_response: turn.best_response.map(|action| action as usize),
-            last_actions: widen(&turn.last_actions),
+            last_payoffs: if last_actions.is_empty() { Vec::new() } else { held.game.payoffs_of(&last_actions) },
+            last_actions,
+            seed: held.seed,
             game: held.game.clone(),
         })
     }

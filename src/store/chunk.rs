@@ -2,14 +2,31 @@
 //!
 //! For each round and each seat there is a LEB128 number, `action << 3 | flags`. Flag 1 says that the server moved
 //! for the seat. Flag 2 says that the seat's forecast follows, and flag 4 that its own forecast follows that, each
-//! as one little-endian double for each outcome.
+//! as one little-endian double for each outcome. In a match with trembles, a second number follows the first: 1 if
+//! the seat trembled.
 
 use crate::base::error::{Error, Result, error};
-use crate::engine::{Round, SeatRecord};
+use crate::engine::{Config, Round, SeatRecord};
 
 const SUBSTITUTED: u64 = 1;
 const FORECAST: u64 = 2;
 const OWN_FORECAST: u64 = 4;
+
+/// What a reader must know of the match.
+#[derive(Clone)]
+pub(crate) struct Layout {
+    /// The length of each seat's forecasts.
+    widths: Vec<usize>,
+    /// Whether each seat has a second number.
+    extended: bool,
+}
+
+impl Layout {
+    pub fn of(config: &Config) -> Self {
+        let widths = (0..config.game.seats()).map(|seat| config.game.outcomes(seat)).collect();
+        Self { widths, extended: config.tremble > 0.0 }
+    }
+}
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Chunk {
@@ -52,7 +69,13 @@ impl Chunk {
     }
 
     #[inline]
-    pub fn push<'a>(&mut self, round: u64, seats: impl Iterator<Item = SeatRecord<'a>>, with_forecasts: bool) {
+    pub fn push<'a>(
+        &mut self,
+        round: u64,
+        seats: impl Iterator<Item = SeatRecord<'a>>,
+        layout: &Layout,
+        with_forecasts: bool,
+    ) {
         self.first = round - self.count;
         self.count += 1;
         for seat in seats {
@@ -61,6 +84,9 @@ impl Chunk {
                 + forecast.map_or(0, |_| FORECAST)
                 + seat.own_forecast.map_or(0, |_| OWN_FORECAST);
             put_number(&mut self.data, (seat.action as u64) << 3 | flags);
+            if layout.extended {
+                put_number(&mut self.data, u64::from(seat.trembled));
+            }
             if let Some(chances) = forecast {
                 put_chances(&mut self.data, chances);
             }
@@ -96,20 +122,24 @@ impl Cursor {
     }
 
     /// Overwrites `round`, whose room it reuses.
-    pub fn read(&mut self, shape: &[usize], round: &mut Round) -> Result<()> {
-        let (mut data, profiles) = (&self.chunk.data[self.offset..], shape.iter().product::<usize>());
+    pub fn read(&mut self, layout: &Layout, round: &mut Round) -> Result<()> {
+        let mut data = &self.chunk.data[self.offset..];
         round.round = self.next;
         round.actions.clear();
         round.forecasts.clear();
         round.own_forecasts.clear();
         round.substituted.clear();
-        for (seat, actions) in shape.iter().enumerate() {
+        round.trembled.clear();
+        for (seat, &width) in layout.widths.iter().enumerate() {
             let word = take_number(&mut data)?;
-            let mut forecast = |flag: u64| (word & flag != 0).then(|| take_chances(&mut data, profiles / actions));
+            if layout.extended {
+                round.trembled.extend((take_number(&mut data)? & 1 == 1).then_some(seat));
+            }
+            let mut forecast = |flag: u64| (word & flag != 0).then(|| take_chances(&mut data, width));
             round.actions.push((word >> 3) as usize);
             round.forecasts.push(forecast(FORECAST).transpose()?);
             if let Some(own) = forecast(OWN_FORECAST) {
-                round.own_forecasts.resize(shape.len(), None);
+                round.own_forecasts.resize(layout.widths.len(), None);
                 round.own_forecasts[seat] = Some(own?);
             }
             round.substituted.extend((word & SUBSTITUTED != 0).then_some(seat));

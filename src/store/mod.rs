@@ -9,7 +9,7 @@ mod open;
 mod records;
 mod tournaments;
 
-pub(crate) use chunk::{Chunk, Cursor};
+pub(crate) use chunk::{Chunk, Cursor, Layout};
 pub(crate) use database::{FILE_NAME, Store, open_private};
 pub(crate) use journal::Update;
 pub(crate) use records::{Claim, Ending, Fixture, Header, Place, StoredMatch};

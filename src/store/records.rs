@@ -74,6 +74,8 @@ pub(crate) struct Header {
     pub seed: u64,
     pub salt: String,
     pub tolerance: f64,
+    #[serde(default)]
+    pub tremble: f64,
     pub record: Record,
     pub deadlines: Deadlines,
     pub created: u64,
@@ -181,6 +183,9 @@ pub struct MatchInfo {
     pub record: Record,
     /// How long remote seats may take.
     pub deadlines: Deadlines,
+    /// The chance that a move is replaced at random.
+    #[serde(default)]
+    pub tremble: f64,
     /// Seconds since 1970.
     pub created: u64,
     /// Why it is paused, if it is.
@@ -218,6 +223,7 @@ impl Header {
         Config {
             seed: self.seed,
             tolerance: self.tolerance,
+            tremble: self.tremble,
             alias: self.calibrated,
             ..Config::new(game, &self.seats, self.rounds)
         }
@@ -265,6 +271,7 @@ impl StoredMatch {
             seed_commitment: digest(&format!("{}:{}", header.salt, header.seed)),
             record: header.record,
             deadlines: header.deadlines,
+            tremble: header.tremble,
             created: header.created,
             paused: None,
         }

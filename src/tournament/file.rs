@@ -90,6 +90,7 @@ struct File {
     repetitions: Option<Item>,
     seed: Option<Item>,
     tolerance: Option<Spanned<f64>>,
+    tremble: Option<Spanned<f64>>,
     #[serde(default)]
     distance: bool,
     deadlines: Option<Spanned<Deadlines>>,
@@ -259,6 +260,8 @@ fn plan(text: &str, mut payoffs_left: usize, read: Files) -> Result<Plan> {
     }
     let tolerance = file.tolerance.clone().unwrap_or(Spanned::new(0..0, DEFAULT_TOLERANCE));
     check_tolerance(*tolerance.get_ref()).map_err(reader.at(tolerance.span().start))?;
+    let tremble = file.tremble.clone().unwrap_or(Spanned::new(0..0, 0.0));
+    engine::check_tremble(*tremble.get_ref()).map_err(reader.at(tremble.span().start))?;
     let deadlines = file.deadlines.clone().unwrap_or(Spanned::new(0..0, Deadlines::default()));
     deadlines.get_ref().check().map_err(reader.at(deadlines.span().start))?;
     let Deadlines { move_seconds, join_seconds, policy } = deadlines.into_inner();
@@ -269,7 +272,7 @@ fn plan(text: &str, mut payoffs_left: usize, read: Files) -> Result<Plan> {
         games: Vec::new(),
         entrants: entrants
             .iter()
-            .map(|variant| Entrant { name: variant.name.clone(), agent: variant.spec.clone() })
+            .map(|variant| Entrant { name: variant.name.clone(), agent: variant.spec.clone(), maker: None })
             .collect(),
         lineups: Vec::new(),
         rounds: reader.whole("rounds", &file.rounds, 1, MAX_ROUNDS)?,
@@ -278,6 +281,8 @@ fn plan(text: &str, mut payoffs_left: usize, read: Files) -> Result<Plan> {
             .as_ref()
             .map_or(Ok(1), |count| reader.whole("repetitions", count, 1, MAX_MATCHES))?,
         seed: random::seed_or_fresh(seed.or((!secret).then_some(0)))?,
+        seed_is_drawn: secret && seed.is_none(),
+        tremble: tremble.into_inner(),
         alias: Alias::CURRENT,
         tolerance: tolerance.into_inner(),
         every_round: true,

@@ -1,13 +1,17 @@
 //! Tournaments and convergence studies: schedules, seeds and standings.
 
 mod file;
+mod here;
 mod plan;
 mod play;
 mod results;
 mod tally;
 
 pub(crate) use file::Bundle;
+pub use here::Tournament;
+#[doc(hidden)]
+pub use plan::Maker;
 pub(crate) use plan::Plan;
-pub(crate) use play::{Host, MatchResult, play_all};
+pub(crate) use play::{Host, MatchResult, play_all, play_one};
 pub use results::{Cancellation, CurvePoint, Failure, Pairing, Quantiles, Results, Standing, Study};
 pub(crate) use tally::Tally;

@@ -2,21 +2,28 @@
 
 use std::sync::Arc;
 
-use crate::base::error::{Result, error};
+use crate::agent::Agent;
+use crate::base::error::{Result, ensure, error};
 use crate::base::random::derive_seed;
+use crate::base::spec;
 use crate::base::text::quoted;
 use crate::engine::{self, Config, Deadlines};
 use crate::forecast::Alias;
 use crate::game::Game;
 
+/// Makes the caller's own agent afresh for each seat that it takes.
+pub type Maker = Box<dyn Fn() -> Box<dyn Agent> + Send + Sync>;
+
 pub(crate) struct Entrant {
     pub name: String,
     pub agent: String,
+    /// Set for a remote entrant that plays in this process.
+    pub maker: Option<Maker>,
 }
 
 impl Entrant {
     pub fn is_remote(&self) -> bool {
-        engine::is_remote(&self.agent)
+        engine::is_remote(&self.agent) && self.maker.is_none()
     }
 }
 
@@ -34,9 +41,12 @@ pub(crate) struct Plan {
     pub rounds: u64,
     pub repetitions: u64,
     pub seed: u64,
+    /// Whether the file left the seed to be drawn, so that remote entrants cannot know it.
+    pub seed_is_drawn: bool,
     /// What `calibrated` stands for.
     pub alias: Alias,
     pub tolerance: f64,
+    pub tremble: f64,
     /// Whether a match's round of convergence is exact. A tournament begun in format 1 goes on by checkpoints, so that
     /// its medians mix no two meanings.
     pub every_round: bool,
@@ -56,6 +66,31 @@ impl Plan {
 
     pub fn names(&self, lineup: &Lineup) -> Vec<String> {
         lineup.seats.iter().map(|&entrant| self.entrants[entrant].name.clone()).collect()
+    }
+
+    /// Has the remote entrant `name` played in this process. No seed need be secret from it.
+    pub fn seat_own(&mut self, name: &str, maker: Maker) -> Result<()> {
+        let remote = |entrant: &&Entrant| engine::is_remote(&entrant.agent);
+        let Some(index) = self.entrants.iter().position(|entrant| remote(&entrant) && entrant.name == name) else {
+            let names = self.entrants.iter().filter(remote).map(|entrant| entrant.name.as_str());
+            return Err(spec::unknown("remote entrant", name, names));
+        };
+        self.entrants[index].maker = Some(maker);
+        if std::mem::take(&mut self.seed_is_drawn) {
+            self.seed = 0;
+        }
+        Ok(())
+    }
+
+    pub fn has_own(&self, lineup: &Lineup) -> bool {
+        lineup.seats.iter().any(|&entrant| self.entrants[entrant].maker.is_some())
+    }
+
+    /// An error, ending in `advice`, if an entrant would have to connect to a server.
+    pub fn check_all_here(&self, advice: &str) -> Result<()> {
+        let remote = self.entrants.iter().find(|entrant| entrant.is_remote()).map(|entrant| quoted(&entrant.name));
+        ensure!(remote.is_none(), Invalid, "the entrant {} is remote, so {advice}", remote.unwrap_or_default());
+        Ok(())
     }
 
     /// What `calibrated` stands for, if any entrant plays or is advised by it.
@@ -96,6 +131,7 @@ impl Plan {
         Config {
             seed: self.seed(number),
             tolerance: self.tolerance,
+            tremble: self.tremble,
             alias: self.alias,
             ..Config::new(self.games[lineup.game].1.clone(), agents, self.rounds)
         }
@@ -103,7 +139,7 @@ impl Plan {
 
     /// An entrant that can take none of its seats is a mistake. One that misses only some fails those matches.
     pub(super) fn check_entrant(&self, entrant: usize) -> Result<()> {
-        let Entrant { name, agent } = &self.entrants[entrant];
+        let Entrant { name, agent, .. } = &self.entrants[entrant];
         let mut outcome = Err(error!(Invalid, "{} is in no pool", quoted(name)));
         let mut tried = std::collections::HashSet::new();
         for lineup in &self.lineups {

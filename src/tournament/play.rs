@@ -1,19 +1,13 @@
 //! Playing a plan's matches, and what is kept of each.
 
-use std::sync::mpsc;
-use std::time::{Duration, Instant};
-
-use rayon::iter::{ParallelBridge, ParallelIterator};
 use serde::{Deserialize, Serialize};
 
-use super::plan::Plan;
-use crate::base::error::{Result, error};
+use super::plan::{Entrant, Plan};
+use crate::base::error::{ErrorKind, Result};
+use crate::base::parallel;
 use crate::engine::{Checkpoint, Match, analysis};
 use crate::equilibrium::Since;
 
-/// Finished matches are handed over in batches at least this often.
-const HANDOVER: Duration = Duration::from_millis(100);
-const BATCH: usize = 1024;
 const ROUNDS_PER_LOOK: u64 = 64;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -46,6 +40,11 @@ pub(crate) struct MatchResult {
 impl MatchResult {
     pub fn failed(plan: &Plan, number: u64, error: impl ToString) -> Self {
         Self { number, seed: plan.seed(number), error: Some(error.to_string()), ..Self::default() }
+    }
+
+    /// Its number and its JSON, as the store takes them.
+    pub fn line(&self) -> Result<(u64, String)> {
+        Ok((self.number, serde_json::to_string(self)?))
     }
 
     /// The last of `checkpoints` is at the last round played.
@@ -132,6 +131,11 @@ fn play(plan: &Plan, number: u64, host: &impl Host) -> Result<Option<MatchResult
     let (base_bytes, seed) = (config.base_bytes(), config.seed);
     host.cover(&mut loan, base_bytes)?;
     let mut game = Match::new(config)?.lean(!plan.distance);
+    for (seat, &entrant) in plan.lineup(number).seats.iter().enumerate() {
+        if let Entrant { name, maker: Some(make), .. } = &plan.entrants[entrant] {
+            game = game.with_guest(seat, name, make())?;
+        }
+    }
     while !game.is_over() {
         if game.rounds() % ROUNDS_PER_LOOK == 0 {
             host.cover(&mut loan, base_bytes + game.bytes())?;
@@ -144,6 +148,14 @@ fn play(plan: &Plan, number: u64, host: &impl Host) -> Result<Option<MatchResult
     Ok(Some(MatchResult::measure(plan, number, seed, game.checkpoints(), game.since(), &[])))
 }
 
+/// A match's result, or `None` if it was told to stop first. Only a failure of the caller's own agent is an error.
+pub(crate) fn play_one(plan: &Plan, number: u64, host: &impl Host) -> Result<Option<MatchResult>> {
+    match play(plan, number, host) {
+        Err(error) if error.kind() != ErrorKind::Caller => Ok(Some(MatchResult::failed(plan, number, error))),
+        played => played.map_err(|error| error.within(&plan.games[plan.lineup(number).game].0)),
+    }
+}
+
 /// Plays the matches `numbers` on `jobs` threads (0 for one a core) until `host` wants to stop, and hands batches of
 /// numbered JSON results, in any order, to `keep`.
 pub(crate) fn play_all(
@@ -153,39 +165,6 @@ pub(crate) fn play_all(
     host: &impl Host,
     mut keep: impl FnMut(&[(u64, String)]) -> Result<()>,
 ) -> Result<()> {
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(jobs)
-        .build()
-        .map_err(|cause| error!(Io, "cannot start {jobs} jobs: {cause}"))?;
-    let (results, finished) = mpsc::sync_channel(4 * BATCH);
-    let work = |number| results_line(plan, number, host);
-    std::thread::scope(|scope| {
-        scope.spawn(|| {
-            pool.install(|| {
-                numbers.par_bridge().try_for_each_with(results, |results, number| results.send(work(number)?).ok())
-            })
-        });
-        // Owning the receiver here ends the workers if `keep` fails.
-        let (finished, mut batch, mut open) = (finished, Vec::new(), true);
-        while open {
-            let due = Instant::now() + HANDOVER;
-            while open && batch.len() < BATCH && Instant::now() < due {
-                match finished.try_recv() {
-                    Ok(result) => batch.push(result),
-                    // Sleeping, where a blocking receive would be woken for every short match, keeps the workers busy.
-                    Err(mpsc::TryRecvError::Empty) => std::thread::sleep(Duration::from_millis(2)),
-                    Err(mpsc::TryRecvError::Disconnected) => open = false,
-                }
-            }
-            if !batch.is_empty() {
-                keep(&std::mem::take(&mut batch))?;
-            }
-        }
-        Ok(())
-    })
-}
-
-fn results_line(plan: &Plan, number: u64, host: &impl Host) -> Option<(u64, String)> {
-    let result = play(plan, number, host).unwrap_or_else(|error| Some(MatchResult::failed(plan, number, error)))?;
-    Some((number, serde_json::to_string(&result).ok()?))
+    let line = |number| play_one(plan, number, host)?.map(|result| result.line()).transpose();
+    parallel::each(numbers, jobs, line, |lines| if lines.is_empty() { Ok(()) } else { keep(&lines) })
 }

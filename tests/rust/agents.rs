@@ -1,6 +1,7 @@
 use std::fmt::Write;
 
-use equicast::engine::Match;
+use equicast::agent::Turn;
+use equicast::engine::{Config, Match};
 use sha2::{Digest, Sha256};
 
 use crate::{assert_sound, builtin, play, start};
@@ -57,6 +58,42 @@ fn scripted_agents_in_the_prisoners_dilemma() {
         mixed.iter().zip([10_000, 10_000, 30_000, 30_000]).all(|(count, mean)| count.abs_diff(mean) < 600),
         "{mixed:?}"
     );
+}
+
+#[test]
+fn win_stay_lose_shift_mends_a_slip_and_q_learning_uses_its_memory() {
+    let joint =
+        |agents: [&str; 2], rounds| last(&play(&builtin("prisoners-dilemma"), &agents, rounds, 0)).joint.clone();
+    // CD, then DD, then cooperation for good.
+    assert_eq!(joint(["win-stay-lose-shift", "win-stay-lose-shift:first=1"], 10), [8, 1, 0, 1]);
+    assert_eq!(joint(["win-stay-lose-shift", "fixed:action=1"], 10), [0, 5, 0, 5]);
+    // Against tit-for-tat a patient learner should cooperate, and an impatient one defect.
+    assert!(joint(["q-learning", "tit-for-tat"], 100_000)[0] > 85_000);
+    assert!(joint(["q-learning:gamma=0", "tit-for-tat"], 100_000)[3] > 85_000);
+}
+
+#[test]
+fn trembles_replace_the_stated_share_of_moves() {
+    let mut config = Config::new(builtin("shapley"), ["fixed"], 90_000);
+    config.tremble = 0.3;
+    let mut played = Match::new(config).unwrap();
+    played.run().unwrap();
+    let chances = [0.8, 0.1, 0.1];
+    for (profile, &count) in last(&played).joint.iter().enumerate() {
+        assert!((count as f64 / 90_000.0 - chances[profile / 3] * chances[profile % 3]).abs() < 0.005);
+    }
+}
+
+#[test]
+fn an_agent_of_ones_own_plays_the_hosted_match_and_its_failures_are_placed() {
+    let seated = |agent: fn(&Turn) -> usize| {
+        start(&builtin("shapley"), &["calibrated", "remote"], 500, 1).unwrap().with_agent(1, "mine", agent).unwrap()
+    };
+    let mut advised = seated(|turn| turn.best_response.unwrap());
+    advised.run().unwrap();
+    assert_eq!(advised.checkpoints(), play(&builtin("shapley"), &["calibrated"], 500, 1).checkpoints());
+    let error = seated(|turn| turn.round as usize).run().unwrap_err();
+    assert!(error.to_string().starts_with("mine in seat 1, round 3: seat 1 has no action 3"), "{error}");
 }
 
 #[test]

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use super::caller::{Caller, out_of_bounds};
 use super::keys::{self, Keys};
 use crate::base::error::{Error, ErrorKind, Result, ensure, error};
-use crate::base::random::{digest, fresh_token, seed_or_fresh};
-use crate::engine::{Config, DEFAULT_TOLERANCE, Deadlines, is_remote};
+use crate::base::random::{digest, fresh_token};
+use crate::engine::{Deadlines, is_remote};
 use crate::forecast::Alias;
 use crate::game::{Game, count_profiles_within};
-use crate::rpc::convert::{game_from, mirror};
-use crate::rpc::pb;
+use crate::rpc::convert::{bundle_from, game_from, mirror};
+use crate::rpc::{pb, requests};
 use crate::server::matches::lobby::Lobby;
 use crate::server::matches::paging::Page;
 use crate::server::matches::registry::{Found, Matches, Opened, Order};
@@ -99,14 +99,13 @@ impl Desk {
         self.matches.cores.short.run(build).await
     }
 
-    pub(super) async fn create_match(&self, request: pb::CreateMatchRequest) -> Result<Opened> {
+    pub(super) async fn create_match(&self, mut request: pb::CreateMatchRequest) -> Result<Opened> {
         check_rounds(request.rounds, self.options.max_rounds)?;
-        let deadlines = Deadlines::try_from(request.deadlines.unwrap_or_default())?;
+        let deadlines = Deadlines::try_from(request.deadlines.take().unwrap_or_default())?;
         deadlines.check()?;
-        let record = request.record.map(mirror).transpose().map_err(|error| error.within("record"))?;
-        let (seed, tolerance) = (seed_or_fresh(request.seed)?, request.tolerance.unwrap_or(DEFAULT_TOLERANCE));
-        let (game, notices) = self.game(request.game).await?;
-        let config = Config { seed, tolerance, ..Config::new(game, request.seats, request.rounds) };
+        let record = request.record.take().map(mirror).transpose().map_err(|error| error.within("record"))?;
+        let (game, notices) = self.game(request.game.take()).await?;
+        let config = requests::config(game, request)?;
         let order = Order { id: fresh_token(6)?, config, record, deadlines, fixture: None, guests: Vec::new() };
         let mut opened = self.matches.open(order).await?;
         opened.notices.extend(notices);
@@ -114,14 +113,13 @@ impl Desk {
     }
 
     pub(super) async fn create_tournament(&self, request: pb::CreateTournamentRequest) -> Result<TournamentInfo> {
-        let alias = request.calibrated.map_or(Ok(Alias::CURRENT), |text| text.parse())?;
-        let files = request.files.into_iter().map(|(name, content)| (name, hex::encode(content))).collect();
+        let alias = request.calibrated.as_ref().map_or(Ok(Alias::CURRENT), |text| text.parse())?;
         let (max_payoffs, max_rounds) = (self.options.max_payoffs as usize, self.options.max_rounds);
         let read = move |bundle: &Bundle| {
             let plan = Plan { alias, ..bundle.plan(max_payoffs)? };
             check_rounds(plan.rounds, max_rounds).map(|()| plan)
         };
-        self.tournaments.create(Bundle { toml: request.toml, files }, read).await
+        self.tournaments.create(bundle_from(request), read).await
     }
 
     /// A key learns nothing of other matches, not even whether they exist.

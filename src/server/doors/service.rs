@@ -10,9 +10,9 @@ use super::caller::Caller;
 use super::desk::{Desk, Site};
 use super::{forecast, seats};
 use crate::base::error::{Result, error};
-use crate::equilibrium::{self, CHECK_TOLERANCE, SolveOptions};
 use crate::rpc::convert::{mirror, widen};
 use crate::rpc::pb::{self, equicast_service_server::EquicastService};
+use crate::rpc::requests;
 use crate::server::matches::paging::Page;
 use crate::server::matches::{reader, watch};
 use crate::server::resources::outbox::Events;
@@ -89,22 +89,19 @@ impl EquicastService for Service {
     }
 
     async fn solve(&self, request: Request<pb::SolveRequest>) -> Answer<pb::SolveResponse> {
-        let pb::SolveRequest { game, objective, coarse, polygon, ranges } = request.into_inner();
-        let objective = if objective.is_empty() { Default::default() } else { objective.parse()? };
-        let (game, notices) = self.0.game(game).await?;
+        let mut request = request.into_inner();
+        let (game, notices) = self.0.game(request.game.take()).await?;
         let lane = self.0.matches.cores.analysing(&game);
-        let solve = move || mirror(equilibrium::solve(&game, &SolveOptions { objective, coarse, polygon, ranges })?);
-        let mut answer: pb::SolveResponse = lane.run(solve).await?;
+        let mut answer = lane.run(move || requests::solve(&game, request)).await?;
         answer.notices.extend(notices);
         Ok(answer.into())
     }
 
     async fn check(&self, request: Request<pb::CheckRequest>) -> Answer<pb::CheckResponse> {
-        let pb::CheckRequest { game, joint, tolerance } = request.into_inner();
-        let (game, notices) = self.0.game(game).await?;
+        let mut request = request.into_inner();
+        let (game, notices) = self.0.game(request.game.take()).await?;
         let lane = self.0.matches.cores.analysing(&game);
-        let check = move || mirror(equilibrium::check(&game, &joint, tolerance.unwrap_or(CHECK_TOLERANCE))?);
-        let mut answer: pb::CheckResponse = lane.run(check).await?;
+        let mut answer = lane.run(move || requests::check(&game, request)).await?;
         answer.notices.extend(notices);
         Ok(answer.into())
     }

@@ -92,6 +92,7 @@ impl Order {
             seed: config.seed,
             salt: fresh_token(16)?,
             tolerance: config.tolerance,
+            tremble: config.tremble,
             record: self.record.unwrap_or(if remote { Record::Full } else { Record::Actions }),
             deadlines: self.deadlines,
             created: SystemTime::UNIX_EPOCH.elapsed().map_or(0, |age| age.as_secs()),

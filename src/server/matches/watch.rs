@@ -14,7 +14,7 @@ use crate::server::resources::signal::shutting_down;
 use crate::server::resources::storage::Storage;
 use crate::server::resources::streams::Sink;
 use crate::server::table::handle::Status;
-use crate::store::{Cursor, Record};
+use crate::store::{Cursor, Layout, Record};
 
 const MAX_BATCH_ROUNDS: usize = 1024;
 /// The least time between two looks at a match, which makes batches of a quick one's rounds.
@@ -24,6 +24,7 @@ struct Watcher {
     storage: Storage,
     sink: Sink<pb::WatchMatchResponse>,
     subject: Subject,
+    layout: Layout,
     with_rounds: bool,
     next: u64,
 }
@@ -36,7 +37,8 @@ pub(crate) async fn watch(
     sink: Sink<pb::WatchMatchResponse>,
 ) -> Result<()> {
     let with_rounds = !request.checkpoints_only && found.status.record.header.record != Record::Summary;
-    let mut watcher = Watcher { storage, sink, subject, with_rounds, next: request.from_round.max(1) };
+    let layout = Layout::of(&found.status.record.header.config(subject.game.clone()));
+    let mut watcher = Watcher { storage, sink, subject, layout, with_rounds, next: request.from_round.max(1) };
     let (mut status, mut changes) = (found.status, found.live.map(|live| live.status.clone()));
     while let Some(changes) = changes.as_mut().filter(|_| !request.no_wait && status.record.ending.is_none()) {
         watcher.catch_up(&status).await?;
@@ -67,7 +69,7 @@ impl Watcher {
             while !cursor.is_done() && self.next <= played {
                 let (mut rounds, mut round) = (Vec::new(), Round::default());
                 while !cursor.is_done() && cursor.next <= played && rounds.len() < MAX_BATCH_ROUNDS {
-                    cursor.read(self.subject.game.shape(), &mut round)?;
+                    cursor.read(&self.layout, &mut round)?;
                     if round.round >= from {
                         rounds.push(std::mem::take(&mut round).into());
                     }

@@ -1,8 +1,8 @@
 //! Bringing an engine up to a stored match after a restart, and checking that play is as it was.
 
 use crate::base::error::{Result, ensure};
-use crate::engine::{Checkpoint, Match, Round, is_remote};
-use crate::store::{Chunk, Cursor, Header};
+use crate::engine::{Checkpoint, Config, Match, Round, is_remote};
+use crate::store::{Chunk, Cursor, Layout};
 
 const ROUNDS_PER_CLOCK_READ: u64 = 16;
 
@@ -11,14 +11,22 @@ pub(super) struct Replay {
     pub checkpoints: Vec<Checkpoint>,
     checked: usize,
     cursor: Option<Cursor>,
+    layout: Layout,
     round: Round,
     remote_seats: Vec<usize>,
 }
 
 impl Replay {
-    pub fn new(header: &Header, checkpoints: Vec<Checkpoint>) -> Self {
-        let remote_seats = (0..header.seats.len()).filter(|&seat| is_remote(&header.seats[seat])).collect();
-        Self { checkpoints, checked: 0, cursor: None, round: Round::default(), remote_seats }
+    pub fn new(config: &Config, checkpoints: Vec<Checkpoint>) -> Self {
+        let remote_seats = (0..config.seats.len()).filter(|&seat| is_remote(&config.seats[seat])).collect();
+        Self {
+            checkpoints,
+            checked: 0,
+            cursor: None,
+            layout: Layout::of(config),
+            round: Round::default(),
+            remote_seats,
+        }
     }
 
     pub fn needs_chunk(&self) -> bool {
@@ -36,7 +44,7 @@ impl Replay {
             match &mut self.cursor {
                 Some(cursor) if cursor.is_done() => break,
                 Some(cursor) => {
-                    cursor.read(engine.config().game.shape(), &mut self.round)?;
+                    cursor.read(&self.layout, &mut self.round)?;
                     self.repeat_round(engine)?;
                 }
                 None => engine.step()?,

@@ -6,8 +6,7 @@ use std::time::Instant;
 use super::clock::Clock;
 use super::handle::{Arrival, end_event};
 use crate::base::error::{Error, Result, error};
-use crate::engine::Match;
-use crate::game::Game;
+use crate::engine::{Config, Match};
 use crate::rpc::convert::narrow;
 use crate::rpc::pb::{self, event::Event};
 use crate::server::resources::outbox::{Nudge, Outbox};
@@ -60,7 +59,8 @@ impl Seats {
             self.links[seat].get_or_insert_with(|| Link { outbox: outbox.clone(), greetings: Vec::new(), offered: 0 });
         link.offered = 0;
         let (match_id, total_rounds) = (record.header.id.clone(), record.header.rounds);
-        link.greetings.push(pb::Joined { match_id, seat: seat as u32, total_rounds, ..arrival.greeting });
+        let move_seconds = record.header.deadlines.move_seconds;
+        link.greetings.push(pb::Joined { match_id, seat: seat as u32, total_rounds, move_seconds, ..arrival.greeting });
     }
 
     /// Takes the seat from the stream that holds it, if one does.
@@ -90,9 +90,11 @@ impl Seats {
         self.links.iter_mut().enumerate().filter_map(|(seat, link)| Some((seat, link.as_mut()?)))
     }
 
-    pub fn greet(&mut self, game: &Arc<Game>) {
-        for (_, link) in self.held() {
-            link.greetings.drain(..).for_each(|joined| link.outbox.greet(joined, game.clone()));
+    pub fn greet(&mut self, config: &Config) {
+        for (seat, link) in self.held() {
+            for joined in link.greetings.drain(..) {
+                link.outbox.greet(pb::Joined { seed: config.agent_seed(seat), ..joined }, config.game.clone());
+            }
         }
     }
 

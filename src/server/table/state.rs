@@ -15,7 +15,7 @@ use crate::base::random::Random;
 use crate::engine::{Checkpoint, Config, Match, Policy, Summary, is_remote};
 use crate::rpc::pb;
 use crate::server::resources::outbox::{Nudge, Outbox};
-use crate::store::{Chunk, Claim, Ending, Record, State, StoredMatch, Update};
+use crate::store::{Chunk, Claim, Ending, Layout, Record, State, StoredMatch, Update};
 
 const MAX_SLICE_BYTES: usize = 256 << 10;
 /// After a restart, agents have this long to reconnect before any deadline runs.
@@ -35,6 +35,7 @@ pub(crate) struct Table {
     pub(super) record: StoredMatch,
     pub(super) update: Update,
     engine: Match,
+    layout: Layout,
     seats: Seats,
     /// Set while the engine is behind the store.
     replay: Option<Box<Replay>>,
@@ -64,6 +65,7 @@ impl Table {
         Self {
             seats: Seats::new(header.seats.len(), Clock::new(header.deadlines, absences, now)),
             update: Update { key: record.key, ..Update::default() },
+            layout: Layout::of(engine.config()),
             replay: None,
             early_moves: Vec::new(),
             stored_checkpoints: 0,
@@ -77,7 +79,7 @@ impl Table {
 
     /// A stored match, to be replayed on a fresh engine.
     pub(super) fn resumed(record: StoredMatch, engine: Match, checkpoints: Vec<Checkpoint>, now: Instant) -> Self {
-        let replay = Some(Box::new(Replay::new(&record.header, checkpoints)));
+        let replay = Some(Box::new(Replay::new(engine.config(), checkpoints)));
         Self { replay, ..Self::new(record, engine, now, |_| now) }
     }
 
@@ -162,7 +164,7 @@ impl Table {
 
     /// Tells the seats what is new. Only once the update is stored.
     pub(super) fn publish(&mut self, now: Instant) -> Result<()> {
-        self.seats.greet(&self.engine.config().game);
+        self.seats.greet(self.engine.config());
         if self.record.ending.is_some() {
             self.seats.dismiss(&self.record);
         } else if self.engine.is_prepared() && self.replay.is_none() {
@@ -223,7 +225,7 @@ impl Table {
             self.engine.step()?;
             self.seats.clock.close_round();
             let round = self.engine.rounds();
-            self.update.chunk.push(round, self.engine.records().take(seats_kept), level == Record::Full);
+            self.update.chunk.push(round, self.engine.records().take(seats_kept), &self.layout, level == Record::Full);
             if self.engine.is_over() {
                 self.close(State::Finished, None, Vec::new());
                 return Ok(());

@@ -648,6 +648,7 @@ class Player(google.protobuf.message.Message):
     SUBSTITUTIONS_FIELD_NUMBER: builtins.int
     OWN_FORECAST_FIELD_NUMBER: builtins.int
     DIAGRAMS_FIELD_NUMBER: builtins.int
+    NAME_FIELD_NUMBER: builtins.int
     calibration_l1: builtins.float
     calibration_l2: builtins.float
     calibration_linf: builtins.float
@@ -665,6 +666,8 @@ class Player(google.protobuf.message.Message):
     forecaster: builtins.str
     guarantee: builtins.str
     substitutions: builtins.int
+    name: builtins.str
+    """What an agent that ran in the caller's own process was seated as."""
     @property
     def best_swap(self) -> global___Swap: ...
     @property
@@ -695,9 +698,10 @@ class Player(google.protobuf.message.Message):
         substitutions: builtins.int = ...,
         own_forecast: global___Scores | None = ...,
         diagrams: global___Diagrams | None = ...,
+        name: builtins.str | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_brier", b"_brier", "_calibration_bound", b"_calibration_bound", "_calibration_l1", b"_calibration_l1", "_calibration_l2", b"_calibration_l2", "_calibration_linf", b"_calibration_linf", "_calibration_uniform", b"_calibration_uniform", "_decision_bias", b"_decision_bias", "_forecaster", b"_forecaster", "_mean_squared_error", b"_mean_squared_error", "_target_distance", b"_target_distance", "best_swap", b"best_swap", "brier", b"brier", "calibration_bound", b"calibration_bound", "calibration_l1", b"calibration_l1", "calibration_l2", b"calibration_l2", "calibration_linf", b"calibration_linf", "calibration_uniform", b"calibration_uniform", "decision_bias", b"decision_bias", "diagrams", b"diagrams", "forecaster", b"forecaster", "mean_squared_error", b"mean_squared_error", "own_forecast", b"own_forecast", "target_distance", b"target_distance"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_brier", b"_brier", "_calibration_bound", b"_calibration_bound", "_calibration_l1", b"_calibration_l1", "_calibration_l2", b"_calibration_l2", "_calibration_linf", b"_calibration_linf", "_calibration_uniform", b"_calibration_uniform", "_decision_bias", b"_decision_bias", "_forecaster", b"_forecaster", "_mean_squared_error", b"_mean_squared_error", "_target_distance", b"_target_distance", "agent", b"agent", "best_swap", b"best_swap", "brier", b"brier", "calibration_bound", b"calibration_bound", "calibration_l1", b"calibration_l1", "calibration_l2", b"calibration_l2", "calibration_linf", b"calibration_linf", "calibration_uniform", b"calibration_uniform", "decision_bias", b"decision_bias", "diagrams", b"diagrams", "external_regret", b"external_regret", "forecaster", b"forecaster", "guarantee", b"guarantee", "mean_payoff", b"mean_payoff", "mean_squared_error", b"mean_squared_error", "own_forecast", b"own_forecast", "substitutions", b"substitutions", "swap_regret", b"swap_regret", "target_distance", b"target_distance"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_brier", b"_brier", "_calibration_bound", b"_calibration_bound", "_calibration_l1", b"_calibration_l1", "_calibration_l2", b"_calibration_l2", "_calibration_linf", b"_calibration_linf", "_calibration_uniform", b"_calibration_uniform", "_decision_bias", b"_decision_bias", "_forecaster", b"_forecaster", "_mean_squared_error", b"_mean_squared_error", "_name", b"_name", "_target_distance", b"_target_distance", "best_swap", b"best_swap", "brier", b"brier", "calibration_bound", b"calibration_bound", "calibration_l1", b"calibration_l1", "calibration_l2", b"calibration_l2", "calibration_linf", b"calibration_linf", "calibration_uniform", b"calibration_uniform", "decision_bias", b"decision_bias", "diagrams", b"diagrams", "forecaster", b"forecaster", "mean_squared_error", b"mean_squared_error", "name", b"name", "own_forecast", b"own_forecast", "target_distance", b"target_distance"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_brier", b"_brier", "_calibration_bound", b"_calibration_bound", "_calibration_l1", b"_calibration_l1", "_calibration_l2", b"_calibration_l2", "_calibration_linf", b"_calibration_linf", "_calibration_uniform", b"_calibration_uniform", "_decision_bias", b"_decision_bias", "_forecaster", b"_forecaster", "_mean_squared_error", b"_mean_squared_error", "_name", b"_name", "_target_distance", b"_target_distance", "agent", b"agent", "best_swap", b"best_swap", "brier", b"brier", "calibration_bound", b"calibration_bound", "calibration_l1", b"calibration_l1", "calibration_l2", b"calibration_l2", "calibration_linf", b"calibration_linf", "calibration_uniform", b"calibration_uniform", "decision_bias", b"decision_bias", "diagrams", b"diagrams", "external_regret", b"external_regret", "forecaster", b"forecaster", "guarantee", b"guarantee", "mean_payoff", b"mean_payoff", "mean_squared_error", b"mean_squared_error", "name", b"name", "own_forecast", b"own_forecast", "substitutions", b"substitutions", "swap_regret", b"swap_regret", "target_distance", b"target_distance"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_brier", b"_brier"]) -> typing.Literal["brier"] | None: ...
     @typing.overload
@@ -716,6 +720,8 @@ class Player(google.protobuf.message.Message):
     def WhichOneof(self, oneof_group: typing.Literal["_forecaster", b"_forecaster"]) -> typing.Literal["forecaster"] | None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_mean_squared_error", b"_mean_squared_error"]) -> typing.Literal["mean_squared_error"] | None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_name", b"_name"]) -> typing.Literal["name"] | None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_target_distance", b"_target_distance"]) -> typing.Literal["target_distance"] | None: ...
 
@@ -859,6 +865,7 @@ class Summary(google.protobuf.message.Message):
     STOPPED_FIELD_NUMBER: builtins.int
     NOTICES_FIELD_NUMBER: builtins.int
     CHECKPOINTS_FIELD_NUMBER: builtins.int
+    TREMBLE_FIELD_NUMBER: builtins.int
     game: builtins.str
     rounds: builtins.int
     seed: builtins.int
@@ -869,6 +876,7 @@ class Summary(google.protobuf.message.Message):
     ce_distance: builtins.float
     product_distance: builtins.float
     stopped: builtins.str
+    tremble: builtins.float
     @property
     def shape(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]: ...
     @property
@@ -905,9 +913,10 @@ class Summary(google.protobuf.message.Message):
         stopped: builtins.str | None = ...,
         notices: collections.abc.Iterable[builtins.str] | None = ...,
         checkpoints: collections.abc.Iterable[global___Checkpoint] | None = ...,
+        tremble: builtins.float = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "_seed", b"_seed", "_stopped", b"_stopped", "ce_distance", b"ce_distance", "seed", b"seed", "stopped", b"stopped", "verdict", b"verdict", "welfare", b"welfare"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "_seed", b"_seed", "_stopped", b"_stopped", "cce_gap", b"cce_gap", "ce_distance", b"ce_distance", "ce_gap", b"ce_gap", "checkpoints", b"checkpoints", "game", b"game", "joint", b"joint", "nearest_equilibrium", b"nearest_equilibrium", "notices", b"notices", "players", b"players", "product_distance", b"product_distance", "relative_gap", b"relative_gap", "rounds", b"rounds", "seed", b"seed", "shape", b"shape", "stopped", b"stopped", "verdict", b"verdict", "welfare", b"welfare"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "_seed", b"_seed", "_stopped", b"_stopped", "cce_gap", b"cce_gap", "ce_distance", b"ce_distance", "ce_gap", b"ce_gap", "checkpoints", b"checkpoints", "game", b"game", "joint", b"joint", "nearest_equilibrium", b"nearest_equilibrium", "notices", b"notices", "players", b"players", "product_distance", b"product_distance", "relative_gap", b"relative_gap", "rounds", b"rounds", "seed", b"seed", "shape", b"shape", "stopped", b"stopped", "tremble", b"tremble", "verdict", b"verdict", "welfare", b"welfare"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_ce_distance", b"_ce_distance"]) -> typing.Literal["ce_distance"] | None: ...
     @typing.overload
@@ -994,6 +1003,7 @@ class Match(google.protobuf.message.Message):
     DEADLINES_FIELD_NUMBER: builtins.int
     CREATED_FIELD_NUMBER: builtins.int
     PAUSED_FIELD_NUMBER: builtins.int
+    TREMBLE_FIELD_NUMBER: builtins.int
     id: builtins.str
     state: builtins.str
     """Open: "waiting" or "running". Ended: "finished", "cancelled", "forfeited" or "stopped" (by a limit or a fault)."""
@@ -1012,6 +1022,7 @@ class Match(google.protobuf.message.Message):
     """Seconds since 1970."""
     paused: builtins.str
     """Why it is paused, if it is: a full disk, a want of memory, or catching up after a restart."""
+    tremble: builtins.float
     @property
     def shape(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]: ...
     @property
@@ -1035,9 +1046,10 @@ class Match(google.protobuf.message.Message):
         deadlines: global___Deadlines | None = ...,
         created: builtins.int = ...,
         paused: builtins.str | None = ...,
+        tremble: builtins.float = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["_paused", b"_paused", "_salt", b"_salt", "_seed", b"_seed", "deadlines", b"deadlines", "paused", b"paused", "salt", b"salt", "seed", b"seed"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_paused", b"_paused", "_salt", b"_salt", "_seed", b"_seed", "created", b"created", "deadlines", b"deadlines", "game", b"game", "id", b"id", "paused", b"paused", "record", b"record", "rounds", b"rounds", "salt", b"salt", "seats", b"seats", "seed", b"seed", "seed_commitment", b"seed_commitment", "shape", b"shape", "state", b"state", "total_rounds", b"total_rounds"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["_paused", b"_paused", "_salt", b"_salt", "_seed", b"_seed", "created", b"created", "deadlines", b"deadlines", "game", b"game", "id", b"id", "paused", b"paused", "record", b"record", "rounds", b"rounds", "salt", b"salt", "seats", b"seats", "seed", b"seed", "seed_commitment", b"seed_commitment", "shape", b"shape", "state", b"state", "total_rounds", b"total_rounds", "tremble", b"tremble"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_paused", b"_paused"]) -> typing.Literal["paused"] | None: ...
     @typing.overload
@@ -1058,6 +1070,7 @@ class CreateMatchRequest(google.protobuf.message.Message):
     TOLERANCE_FIELD_NUMBER: builtins.int
     RECORD_FIELD_NUMBER: builtins.int
     DEADLINES_FIELD_NUMBER: builtins.int
+    TREMBLE_FIELD_NUMBER: builtins.int
     rounds: builtins.int
     seed: builtins.int
     """Drawn from the operating system if absent. Whoever knows the seed can foresee every forecast."""
@@ -1065,6 +1078,8 @@ class CreateMatchRequest(google.protobuf.message.Message):
     """Of the verdict, as a share of the payoff range; 0.02 if absent."""
     record: builtins.str
     """"summary", "actions" or "full" (with forecasts). If absent, "full" with a remote seat and "actions" without."""
+    tremble: builtins.float
+    """The chance that a move is replaced by one drawn evenly from all the seat's actions."""
     @property
     def game(self) -> global___GameSource: ...
     @property
@@ -1085,9 +1100,10 @@ class CreateMatchRequest(google.protobuf.message.Message):
         tolerance: builtins.float | None = ...,
         record: builtins.str | None = ...,
         deadlines: global___Deadlines | None = ...,
+        tremble: builtins.float = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["_record", b"_record", "_seed", b"_seed", "_tolerance", b"_tolerance", "deadlines", b"deadlines", "game", b"game", "record", b"record", "seed", b"seed", "tolerance", b"tolerance"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_record", b"_record", "_seed", b"_seed", "_tolerance", b"_tolerance", "deadlines", b"deadlines", "game", b"game", "record", b"record", "rounds", b"rounds", "seats", b"seats", "seed", b"seed", "tolerance", b"tolerance"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["_record", b"_record", "_seed", b"_seed", "_tolerance", b"_tolerance", "deadlines", b"deadlines", "game", b"game", "record", b"record", "rounds", b"rounds", "seats", b"seats", "seed", b"seed", "tolerance", b"tolerance", "tremble", b"tremble"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_record", b"_record"]) -> typing.Literal["record"] | None: ...
     @typing.overload
@@ -1276,6 +1292,7 @@ class Round(google.protobuf.message.Message):
     FORECASTS_FIELD_NUMBER: builtins.int
     SUBSTITUTED_FIELD_NUMBER: builtins.int
     OWN_FORECASTS_FIELD_NUMBER: builtins.int
+    TREMBLED_FIELD_NUMBER: builtins.int
     round: builtins.int
     @property
     def actions(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]: ...
@@ -1291,6 +1308,10 @@ class Round(google.protobuf.message.Message):
     def own_forecasts(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Doubles]:
         """By seat, if any agent sent a forecast with its move."""
 
+    @property
+    def trembled(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """The seats whose move was replaced by a random one, which may be the same."""
+
     def __init__(
         self,
         *,
@@ -1299,8 +1320,9 @@ class Round(google.protobuf.message.Message):
         forecasts: collections.abc.Iterable[global___Doubles] | None = ...,
         substituted: collections.abc.Iterable[builtins.int] | None = ...,
         own_forecasts: collections.abc.Iterable[global___Doubles] | None = ...,
+        trembled: collections.abc.Iterable[builtins.int] | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["actions", b"actions", "forecasts", b"forecasts", "own_forecasts", b"own_forecasts", "round", b"round", "substituted", b"substituted"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["actions", b"actions", "forecasts", b"forecasts", "own_forecasts", b"own_forecasts", "round", b"round", "substituted", b"substituted", "trembled", b"trembled"]) -> None: ...
 
 global___Round = Round
 
@@ -1519,12 +1541,18 @@ class Joined(google.protobuf.message.Message):
     GAME_FIELD_NUMBER: builtins.int
     TOTAL_ROUNDS_FIELD_NUMBER: builtins.int
     TAG_FIELD_NUMBER: builtins.int
+    SEED_FIELD_NUMBER: builtins.int
+    MOVE_SECONDS_FIELD_NUMBER: builtins.int
     match_id: builtins.str
     seat: builtins.int
     secret: builtins.str
     """Empty for a tournament's seat, which its registration holds."""
     total_rounds: builtins.int
     tag: builtins.int
+    seed: builtins.int
+    """For the agent's own random draws. It comes from the match's seed and the seat, and does not give that seed away."""
+    move_seconds: builtins.float
+    """The match's deadline for a move, if it has one."""
     @property
     def game(self) -> global___Game: ...
     def __init__(
@@ -1536,9 +1564,12 @@ class Joined(google.protobuf.message.Message):
         game: global___Game | None = ...,
         total_rounds: builtins.int = ...,
         tag: builtins.int = ...,
+        seed: builtins.int = ...,
+        move_seconds: builtins.float | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["game", b"game"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["game", b"game", "match_id", b"match_id", "seat", b"seat", "secret", b"secret", "tag", b"tag", "total_rounds", b"total_rounds"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_move_seconds", b"_move_seconds", "game", b"game", "move_seconds", b"move_seconds"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_move_seconds", b"_move_seconds", "game", b"game", "match_id", b"match_id", "move_seconds", b"move_seconds", "seat", b"seat", "secret", b"secret", "seed", b"seed", "tag", b"tag", "total_rounds", b"total_rounds"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["_move_seconds", b"_move_seconds"]) -> typing.Literal["move_seconds"] | None: ...
 
 global___Joined = Joined
 

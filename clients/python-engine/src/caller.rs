@@ -1,0 +1,67 @@
+//! Errors in both directions, and progress.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use equicast::bindings::{Progress, Tick};
+use equicast::{Error, ErrorKind, Fault};
+use pyo3::prelude::*;
+
+/// The engine's error as an `EquicastError`.
+pub fn refusal(error: Error) -> PyErr {
+    Python::attach(|py| {
+        let arguments = (equicast::bindings::status_code(&error), error.to_string());
+        let made = py.import("equicast._errors").and_then(|errors| errors.call_method1("from_refusal", arguments));
+        made.map_or_else(|failure| failure, PyErr::from_value)
+    })
+}
+
+/// An `EquicastError` for a mistake that the engine has not seen.
+pub fn mistake(py: Python, message: String) -> PyErr {
+    let made = py.import("equicast._errors").and_then(|errors| errors.call_method1("EquicastError", (message,)));
+    made.map_or_else(|failure| failure, PyErr::from_value)
+}
+
+/// Keeps a Python exception whole while its failure passes through the engine.
+#[derive(Clone, Default)]
+pub struct Raised(Arc<Mutex<Option<PyErr>>>);
+
+impl Raised {
+    pub fn keep(&self, exception: PyErr) -> Fault {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(exception);
+        "it raised this".into()
+    }
+
+    /// The exception behind `error`, with a note of where it was raised, or else the error itself.
+    pub fn or(&self, error: Error) -> PyErr {
+        let Some(exception) = self.0.lock().unwrap_or_else(PoisonError::into_inner).take() else {
+            return refusal(error);
+        };
+        if error.kind() == ErrorKind::Caller {
+            Python::attach(|py| drop(exception.value(py).call_method1("add_note", (error.to_string(),))));
+        }
+        exception
+    }
+
+    /// Runs `work` with the interpreter let go, unless it `calls_python` too often for that to pay. Each tick takes
+    /// the interpreter to look for Ctrl-C and to call `show(done, total)` or `show(stage)`.
+    pub fn wait<T: Send>(
+        &self,
+        show: &Bound<PyAny>,
+        calls_python: bool,
+        work: impl FnOnce(Tick) -> equicast::Result<T> + Send,
+    ) -> PyResult<T> {
+        let (py, show) = (show.py(), show.as_unbound());
+        let tick = |progress: Progress| {
+            let shown = Python::attach(|py| {
+                py.check_signals()?;
+                match progress {
+                    Progress::Count(done, total) => show.call1(py, (done, total)),
+                    Progress::Stage(stage) => show.call1(py, (stage,)),
+                }
+            });
+            shown.map_err(|exception| self.keep(exception)).is_ok()
+        };
+        let result = if calls_python { work(&tick) } else { py.detach(|| work(&tick)) };
+        result.map_err(|error| self.or(error))
+    }
+}

@@ -1,0 +1,34 @@
+//! The `equicast_engine._native` module: a thin skin over `equicast::bindings`, for the `equicast` package alone.
+
+mod caller;
+mod forecaster;
+mod game;
+mod play;
+mod seat;
+mod tournament;
+
+#[pyo3::pymodule]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use super::forecaster::Forecaster;
+    #[pymodule_export]
+    use super::game::{Game, agents, games};
+    #[pymodule_export]
+    use super::play::{Match, match_report};
+    #[pymodule_export]
+    use super::seat::Turn;
+    #[pymodule_export]
+    use super::tournament::{Tournament, toml_of, tournament_report};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pyfunction]
+    fn main(py: Python, words: Vec<OsString>) -> u8 {
+        py.detach(|| equicast::cli::run(words))
+    }
+}

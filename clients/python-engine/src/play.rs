@@ -1,0 +1,78 @@
+//! A match.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use equicast::agent::Agent;
+use equicast::bindings::{self, Local};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::caller::{Raised, mistake, refusal};
+use crate::game::Game;
+use crate::seat::{Seated, Turn, buffer};
+
+#[pyclass(frozen)]
+pub struct Match {
+    local: Mutex<Local>,
+    raised: Raised,
+    has_guests: bool,
+}
+
+impl Match {
+    fn local(&self, py: Python) -> PyResult<MutexGuard<'_, Local>> {
+        self.local.try_lock().map_err(|_| mistake(py, "the match is in use".into()))
+    }
+}
+
+#[pymethods]
+impl Match {
+    /// Each of `guests` is a seat, a name and what starts its agent.
+    #[new]
+    fn new(py: Python, game: &Game, request: &[u8], guests: Vec<(usize, String, Py<PyAny>)>) -> PyResult<Self> {
+        let (raised, has_guests) = (Raised::default(), !guests.is_empty());
+        let seat = |(seat, name, start)| {
+            (seat, name, Box::new(Seated::new(Arc::new(start), raised.clone())) as Box<dyn Agent>)
+        };
+        let guests = guests.into_iter().map(seat).collect();
+        let local = py.detach(|| Local::new(&game.0, request, guests)).map_err(refusal)?;
+        Ok(Self { local: Mutex::new(local), raised, has_guests })
+    }
+
+    fn run(&self, show: &Bound<PyAny>) -> PyResult<()> {
+        let local = &mut *self.local(show.py())?;
+        self.raised.wait(show, self.has_guests, |tick| local.run(tick))
+    }
+
+    /// Returns every seat's action and payoff.
+    fn advance(&self, py: Python, actions: Vec<usize>) -> PyResult<(Vec<usize>, Vec<f64>)> {
+        let mut local = self.local(py)?;
+        local.advance(&actions).map_err(|error| self.raised.or(error))?;
+        let (actions, payoffs) = local.last();
+        Ok((actions.to_vec(), payoffs.to_vec()))
+    }
+
+    fn turns(&self, py: Python, table: Py<PyAny>) -> PyResult<Vec<Turn>> {
+        let (mut local, table) = (self.local(py)?, Arc::new(table));
+        Ok(local.turns().map_err(refusal)?.iter().map(|turn| Turn::new(turn, table.clone())).collect())
+    }
+
+    fn summary(&self, show: &Bound<PyAny>) -> PyResult<Vec<u8>> {
+        let local = &mut *self.local(show.py())?;
+        self.raised.wait(show, false, move |tick| Local::summary(local, tick))
+    }
+
+    fn recording<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let (local, parts) = (self.local(py)?, PyDict::new(py));
+        parts.set_item("actions", buffer(py, &local.recording.actions, u16::to_ne_bytes)?)?;
+        parts.set_item("trembled", buffer(py, &local.recording.trembled, u8::to_ne_bytes)?)?;
+        parts.set_item("forecasts", buffer(py, &local.recording.forecasts, f64::to_ne_bytes)?)?;
+        parts.set_item("widths", &local.recording.widths)?;
+        Ok(parts)
+    }
+}
+
+#[pyfunction]
+pub fn match_report(py: Python, answer: &[u8], path: PathBuf, command: &str) -> PyResult<()> {
+    py.detach(|| bindings::match_report(answer, &path, command)).map_err(refusal)
+}

@@ -1,0 +1,166 @@
+//! A Python function in a seat, and the turn that it is given. This is the hot path, so a turn makes Python objects
+//! only for the attributes that are read.
+
+use std::sync::{Arc, OnceLock};
+
+use equicast::Fault;
+use equicast::agent::{self, Agent};
+use pyo3::prelude::*;
+use pyo3::types::{PyByteArray, PyInt};
+
+use crate::caller::{Raised, mistake};
+
+struct Move {
+    action: usize,
+    forecast: Option<Vec<f64>>,
+}
+
+/// It has the attributes of `equicast.Turn`.
+#[pyclass(frozen, module = "equicast")]
+pub struct Turn {
+    #[pyo3(get)]
+    seat: usize,
+    #[pyo3(get)]
+    round: u64,
+    #[pyo3(get)]
+    seed: u64,
+    #[pyo3(get)]
+    best_response: Option<usize>,
+    #[pyo3(get)]
+    last_actions: Vec<usize>,
+    #[pyo3(get)]
+    last_payoffs: Vec<f64>,
+    forecast: Option<Vec<f64>>,
+    /// The match's `_moves.Table`.
+    table: Arc<Py<PyAny>>,
+    played: OnceLock<Move>,
+}
+
+/// Numbers as a buffer that numpy takes without a copy.
+pub fn buffer<'py, T: Copy, const N: usize>(
+    py: Python<'py>,
+    values: &[T],
+    bytes: fn(T) -> [u8; N],
+) -> PyResult<Bound<'py, PyByteArray>> {
+    PyByteArray::new_with(py, N * values.len(), |room| {
+        room.as_chunks_mut().0.iter_mut().zip(values).for_each(|(room, &value)| *room = bytes(value));
+        Ok(())
+    })
+}
+
+impl Turn {
+    pub fn new(turn: &agent::Turn, table: Arc<Py<PyAny>>) -> Self {
+        Self {
+            seat: turn.seat,
+            round: turn.round,
+            seed: turn.seed,
+            best_response: turn.best_response,
+            last_actions: turn.last_actions.to_vec(),
+            last_payoffs: turn.last_payoffs.to_vec(),
+            forecast: turn.forecast.map(<[f64]>::to_vec),
+            table,
+            played: OnceLock::new(),
+        }
+    }
+}
+
+#[pymethods]
+impl Turn {
+    #[getter]
+    fn forecast(&self, py: Python) -> PyResult<Option<Py<PyAny>>> {
+        let Some(forecast) = &self.forecast else { return Ok(None) };
+        self.table.call_method1(py, pyo3::intern!(py, "array"), (buffer(py, forecast, f64::to_ne_bytes)?,)).map(Some)
+    }
+
+    #[getter]
+    fn game(&self, py: Python) -> PyResult<Py<PyAny>> {
+        self.table.getattr(py, pyo3::intern!(py, "game"))
+    }
+
+    #[getter]
+    fn match_id(&self, py: Python) -> PyResult<Py<PyAny>> {
+        self.table.getattr(py, pyo3::intern!(py, "match_id"))
+    }
+
+    #[getter]
+    fn actions<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        self.game(py)?.bind(py).getattr(pyo3::intern!(py, "actions"))?.get_item(self.seat)
+    }
+
+    #[getter]
+    fn substitutions(&self) -> u64 {
+        0
+    }
+
+    #[pyo3(signature = (action, forecast = None))]
+    fn play(&self, action: &Bound<PyAny>, forecast: Option<&Bound<PyAny>>) -> PyResult<()> {
+        let py = action.py();
+        let (action, forecast) =
+            self.table.bind(py).call_method1(pyo3::intern!(py, "move"), (self.seat, action, forecast))?.extract()?;
+        if self.played.get_or_init(|| Move { action, forecast }).action != action {
+            return Err(mistake(py, format!("seat {} has already moved in round {}", self.seat, self.round)));
+        }
+        Ok(())
+    }
+
+    fn __repr__(&self) -> String {
+        format!("Turn(seat={}, round={}, last_actions={:?})", self.seat, self.round, self.last_actions)
+    }
+}
+
+/// Plays a seat with what `start(game)` gives when it is first to move: a function of the turn, and the table.
+pub struct Seated {
+    start: Arc<Py<PyAny>>,
+    started: Option<Started>,
+    raised: Raised,
+    forecast: Option<Vec<f64>>,
+}
+
+struct Started {
+    act: Py<PyAny>,
+    table: Arc<Py<PyAny>>,
+}
+
+impl Seated {
+    pub fn new(start: Arc<Py<PyAny>>, raised: Raised) -> Self {
+        Self { start, started: None, raised, forecast: None }
+    }
+
+    fn ask(&mut self, py: Python, turn: &agent::Turn) -> PyResult<usize> {
+        let Started { act, table } = match &mut self.started {
+            Some(started) => started,
+            unstarted => {
+                let (act, table) =
+                    self.start.bind(py).call1((equicast::bindings::game_message(turn.game),))?.extract()?;
+                unstarted.insert(Started { act, table: Arc::new(table) })
+            }
+        };
+        let asked = Bound::new(py, Turn::new(turn, table.clone()))?;
+        let answer = act.bind(py).call1((&asked,))?;
+        let (asked, actions) = (asked.get(), turn.game.shape()[turn.seat]);
+        if asked.played.get().is_none()
+            && answer.is_exact_instance_of::<PyInt>()
+            && let Ok(action) = answer.extract::<usize>()
+            && action < actions
+        {
+            self.forecast = None;
+            return Ok(action);
+        }
+        if asked.played.get().is_none() || !answer.is_none() {
+            asked.play(&answer, None)?;
+        }
+        let played = asked.played.get();
+        self.forecast = played.and_then(|played| played.forecast.clone());
+        Ok(played.map_or(0, |played| played.action))
+    }
+}
+
+impl Agent for Seated {
+    fn act(&mut self, turn: &agent::Turn) -> Result<usize, Fault> {
+        Python::attach(|py| self.ask(py, turn)).map_err(|exception| self.raised.keep(exception))
+    }
+
+    fn forecast(&self) -> Option<&[f64]> {
+        self.forecast.as_deref()
+    }
+}

@@ -1,0 +1,64 @@
+//! A tournament.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use equicast::bindings::{self, Contest, Maker};
+use pyo3::prelude::*;
+
+use crate::caller::{Raised, refusal};
+use crate::seat::Seated;
+
+#[pyclass(frozen)]
+pub struct Tournament {
+    request: Vec<u8>,
+    /// Each entrant's name, and what starts its agent.
+    starts: Vec<(String, Arc<Py<PyAny>>)>,
+    raised: Raised,
+}
+
+impl Tournament {
+    fn contest(&self) -> equicast::Result<Contest> {
+        let maker = |(name, start): &(String, Arc<Py<PyAny>>)| {
+            let (start, raised) = (start.clone(), self.raised.clone());
+            let make: Maker = Box::new(move || Box::new(Seated::new(start.clone(), raised.clone())));
+            (name.clone(), make)
+        };
+        Contest::new(&self.request, self.starts.iter().map(maker).collect())
+    }
+}
+
+#[pymethods]
+impl Tournament {
+    #[new]
+    fn new(request: &[u8], starts: Vec<(String, Py<PyAny>)>) -> Self {
+        let starts = starts.into_iter().map(|(name, start)| (name, Arc::new(start))).collect();
+        Self { request: request.to_vec(), starts, raised: Raised::default() }
+    }
+
+    fn matches(&self) -> PyResult<u64> {
+        self.contest().map(|contest| contest.matches()).map_err(refusal)
+    }
+
+    fn run(&self, jobs: usize, out: Option<PathBuf>, show: &Bound<PyAny>) -> PyResult<Vec<u8>> {
+        self.raised.wait(show, !self.starts.is_empty(), |tick| self.contest()?.run(jobs, out.as_deref(), tick))
+    }
+
+    fn shard(&self, from: u64, to: u64, show: &Bound<PyAny>) -> PyResult<Vec<String>> {
+        self.raised.wait(show, !self.starts.is_empty(), |tick| self.contest()?.shard(from, to, tick))
+    }
+
+    fn merge(&self, py: Python, lines: PathBuf, out: Option<PathBuf>) -> PyResult<Vec<u8>> {
+        py.detach(|| self.contest()?.merge(&lines, out.as_deref())).map_err(refusal)
+    }
+}
+
+#[pyfunction]
+pub fn toml_of(json: &str) -> PyResult<String> {
+    bindings::toml_of(json).map_err(refusal)
+}
+
+#[pyfunction]
+pub fn tournament_report(py: Python, results: &[u8], path: PathBuf, command: &str) -> PyResult<()> {
+    py.detach(|| bindings::tournament_report(results, &path, command)).map_err(refusal)
+}

@@ -1,0 +1,84 @@
+//! What a built-in agent is, and what it is told of its seat and of each round.
+
+use std::sync::Arc;
+
+use crate::base::error::Result;
+use crate::base::random::Random;
+use crate::base::spec::Spec;
+use crate::forecast::{Alias, Forecaster};
+use crate::game::{Game, SeatView};
+
+/// One seat's way of playing. Each round `act` is called once, and then `observe`.
+pub(crate) trait Strategy: Send {
+    fn act(&mut self) -> Result<usize>;
+
+    fn observe(&mut self, seen: &Seen);
+
+    fn forecaster(&self) -> Option<&Forecaster> {
+        None
+    }
+
+    /// The memory it holds beyond a few vectors of actions.
+    fn bytes(&self) -> usize {
+        self.forecaster().map_or(0, Forecaster::bytes)
+    }
+}
+
+/// A round as one seat saw it.
+#[derive(Clone, Copy)]
+pub(crate) struct Seen<'a> {
+    /// By seat.
+    pub actions: &'a [usize],
+    /// Its own action, which may not be the one that it chose.
+    pub played: usize,
+    /// What its opponents did.
+    pub outcome: usize,
+    pub payoff: f64,
+    /// How far each of its actions fell short of the best one, in [0, 1].
+    pub losses: &'a [f64],
+}
+
+impl<'a> Seen<'a> {
+    pub fn new(game: &'a Game, seat: usize, actions: &'a [usize]) -> Self {
+        let outcome = game.outcome(seat, actions);
+        let payoff = game.payoffs()[seat][game.profile(actions)];
+        Self { actions, played: actions[seat], outcome, payoff, losses: game.view(seat).losses(outcome) }
+    }
+}
+
+/// Where an agent sits.
+pub(crate) struct Seat<'a> {
+    pub game: &'a Arc<Game>,
+    pub index: usize,
+    pub seed: u64,
+    pub alias: Alias,
+}
+
+impl<'a> Seat<'a> {
+    /// Where `calibrated` has today's meaning.
+    pub fn new(game: &'a Arc<Game>, index: usize, seed: u64) -> Self {
+        Self { game, index, seed, alias: Alias::CURRENT }
+    }
+
+    pub(super) fn actions(&self) -> usize {
+        self.game.shape()[self.index]
+    }
+
+    /// The action that an option names.
+    pub(super) fn action(&self, spec: &Spec, key: &str) -> Result<usize> {
+        let (labels, text) = (self.game.labels(self.index), spec.text(key));
+        let found = text.parse().ok().or_else(|| labels.iter().position(|label| label.eq_ignore_ascii_case(text)));
+        let wanted = || format!("an action's label or a number from 0 to {}", labels.len() - 1);
+        found.filter(|&action| action < labels.len()).ok_or_else(|| spec.refuse(key, wanted()))
+    }
+
+    pub(super) fn view(&self) -> Arc<SeatView> {
+        self.game.view(self.index).clone()
+    }
+
+    pub(super) fn random(&self) -> Random {
+        Random::new(self.seed, self.index as u64)
+    }
+}
+
+pub(super) type Build = fn(&Spec, &Seat) -> Result<Box<dyn Strategy>>;

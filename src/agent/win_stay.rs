@@ -1,0 +1,49 @@
+//! Win-stay, lose-shift: repeats an action that paid its aspiration, and otherwise tries another.
+
+use rand::RngExt;
+
+use super::strategy::{Build, Seat, Seen, Strategy};
+use crate::base::error::Result;
+use crate::base::random::Random;
+use crate::base::spec::{Entry, Spec};
+
+pub(super) const ENTRY: Entry<Build> = Entry {
+    name: "win-stay-lose-shift",
+    about: "Keeps an action that paid at least its aspiration, and otherwise moves to another at random",
+    guarantee: "none",
+    citation: "Nowak and Sigmund (1993), A Strategy of Win-Stay, Lose-Shift that Outperforms Tit-for-Tat",
+    options: &[
+        ("aspiration", "", "the least payoff that is a win; the mean of the seat's payoffs if left out"),
+        ("first", "0", "the opening action"),
+    ],
+    build,
+};
+
+struct WinStay {
+    random: Random,
+    aspiration: f64,
+    actions: usize,
+    next: usize,
+}
+
+fn build(spec: &Spec, seat: &Seat) -> Result<Box<dyn Strategy>> {
+    let actions = seat.actions();
+    let aspiration = if spec.has("aspiration") {
+        spec.number("aspiration", -1e18..=1e18)?
+    } else {
+        seat.game.mean_payoffs(seat.index).iter().sum::<f64>() / actions as f64
+    };
+    Ok(Box::new(WinStay { random: seat.random(), aspiration, actions, next: seat.action(spec, "first")? }))
+}
+
+impl Strategy for WinStay {
+    fn act(&mut self) -> Result<usize> {
+        Ok(self.next)
+    }
+
+    fn observe(&mut self, seen: &Seen) {
+        let stays = seen.payoff >= self.aspiration || self.actions == 1;
+        let shift = if stays { 0 } else { self.random.generator().random_range(1..self.actions) };
+        self.next = (seen.played + shift) % self.actions;
+    }
+}

@@ -1,0 +1,78 @@
+//! Games and their equilibria.
+
+use std::sync::Arc;
+
+use prost::Message;
+
+use super::waiting::{Tick, solving};
+use crate::base::error::{Error, Result, error};
+use crate::forecast::Forecaster;
+use crate::game::{Game, MAX_PAYOFFS};
+use crate::rpc::convert::{code, game_from, mirror};
+use crate::rpc::{pb, requests};
+
+pub(super) fn decode<T: Message + Default>(bytes: &[u8]) -> Result<T> {
+    T::decode(bytes).map_err(|cause| error!(Invalid, "{cause}"))
+}
+
+/// A game that has been read.
+#[derive(Clone)]
+pub struct Loaded {
+    pub(super) game: Arc<Game>,
+    notices: Vec<String>,
+}
+
+impl Loaded {
+    /// From a GameSource.
+    pub fn new(source: &[u8]) -> Result<Self> {
+        let mut notices = Vec::new();
+        let game = Arc::new(game_from(decode(source)?, MAX_PAYOFFS, &mut notices)?);
+        Ok(Self { game, notices })
+    }
+
+    /// A GetGameResponse.
+    pub fn message(&self) -> Vec<u8> {
+        pb::GetGameResponse { game: Some((&*self.game).into()), notices: self.notices.clone() }.encode_to_vec()
+    }
+}
+
+/// The Game.
+pub fn game_message(game: &Game) -> Vec<u8> {
+    pb::Game::from(game).encode_to_vec()
+}
+
+/// The gRPC status that a server would give for this.
+pub fn status_code(error: &Error) -> i32 {
+    code(error.kind()).into()
+}
+
+/// A ListGamesResponse.
+pub fn games() -> Result<Vec<u8>> {
+    Ok(pb::ListGamesResponse { games: mirror(crate::game::catalogue())? }.encode_to_vec())
+}
+
+/// A ListAgentsResponse.
+pub fn agents() -> Result<Vec<u8>> {
+    Ok(pb::ListAgentsResponse { agents: mirror(crate::agent::catalogue())? }.encode_to_vec())
+}
+
+/// Answers a SolveRequest.
+pub fn solve(loaded: &Loaded, request: &[u8], tick: Tick) -> Result<Vec<u8>> {
+    let (game, request) = (loaded.game.clone(), decode(request)?);
+    let mut answer = solving(tick, move || requests::solve(&game, request))?;
+    answer.notices.extend_from_slice(&loaded.notices);
+    Ok(answer.encode_to_vec())
+}
+
+/// Answers a CheckRequest.
+pub fn check(loaded: &Loaded, request: &[u8], tick: Tick) -> Result<Vec<u8>> {
+    let (game, request) = (loaded.game.clone(), decode(request)?);
+    let mut answer = solving(tick, move || requests::check(&game, request))?;
+    answer.notices.extend_from_slice(&loaded.notices);
+    Ok(answer.encode_to_vec())
+}
+
+/// A forecaster's Scores.
+pub fn scores(forecaster: &Forecaster) -> Result<Vec<u8>> {
+    Ok(mirror::<pb::Scores>(forecaster.scores())?.encode_to_vec())
+}

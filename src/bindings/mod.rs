@@ -1,0 +1,14 @@
+//! What the Python engine calls. It is no part of the library's interface.
+//!
+//! Requests and results are the protocol's messages as bytes, so Python makes and reads them as it does for a server.
+
+mod game;
+mod play;
+mod tournament;
+mod waiting;
+
+pub use crate::tournament::Maker;
+pub use game::{Loaded, agents, check, game_message, games, scores, solve, status_code};
+pub use play::{Local, Recording, match_report};
+pub use tournament::{Contest, toml_of, tournament_report};
+pub use waiting::{Progress, Tick};

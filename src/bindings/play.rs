@@ -1,0 +1,144 @@
+//! A match in the caller's process.
+
+use std::path::Path;
+
+use prost::Message;
+
+use super::game::{Loaded, decode};
+use super::waiting::{Pace, Progress, Tick, solving, tell};
+use crate::agent::{Agent, Turn};
+use crate::base::error::{Result, ensure};
+use crate::engine::analysis::{self, Analyst};
+use crate::engine::{Match, Summary, is_remote};
+use crate::game::Game;
+use crate::report::page;
+use crate::rpc::convert::mirror;
+use crate::rpc::{Record, pb, requests};
+
+/// Unless the caller says otherwise, actions are kept while the seats times the rounds are at most this.
+const KEPT_MOVES: u64 = 20_000_000;
+/// What may be kept on request.
+const MAX_RECORD_BYTES: u64 = 4 << 30;
+/// The most rounds between two looks at the clock.
+const LONGEST_STRIDE: u64 = 1024;
+
+/// The rounds played, a round after another and a seat after another.
+#[derive(Default)]
+pub struct Recording {
+    /// Empty if the match records only its summary.
+    pub actions: Vec<u16>,
+    /// Empty unless it has trembles.
+    pub trembled: Vec<u8>,
+    /// Empty unless it records everything.
+    pub forecasts: Vec<f64>,
+    /// The length of each seat's forecast; 0 if it makes none.
+    pub widths: Vec<usize>,
+}
+
+/// A match, and what is kept of its rounds.
+pub struct Local {
+    play: Match,
+    record: Record,
+    seeds: Vec<(usize, u64)>,
+    /// What has been kept.
+    pub recording: Recording,
+}
+
+impl Local {
+    /// From a CreateMatchRequest, with `guests` in remote seats.
+    pub fn new(loaded: &Loaded, request: &[u8], guests: Vec<(usize, String, Box<dyn Agent>)>) -> Result<Self> {
+        let mut request: pb::CreateMatchRequest = decode(request)?;
+        let asked: Option<Record> =
+            request.record.take().map(mirror).transpose().map_err(|error| error.within("record"))?;
+        let mut play = Match::new(requests::config(loaded.game.clone(), request)?)?;
+        for (seat, name, agent) in guests {
+            play = play.with_guest(seat, &name, agent)?;
+        }
+        let config = play.config();
+        let moves = config.rounds.saturating_mul(config.seats.len() as u64);
+        let record = asked.unwrap_or(if moves <= KEPT_MOVES { Record::Actions } else { Record::Summary });
+        let forecasts: usize = (0..config.seats.len()).map(|seat| config.game.outcomes(seat)).sum();
+        let bytes = match record {
+            Record::Summary => 0,
+            Record::Actions => moves.saturating_mul(2),
+            Record::Full => config.rounds.saturating_mul(8 * forecasts as u64 + 2 * config.seats.len() as u64),
+        };
+        ensure!(bytes <= MAX_RECORD_BYTES, Limit, "recording these rounds would take over 4 GiB; record less of them");
+        let remote = (0..config.seats.len()).filter(|&seat| is_remote(&config.seats[seat]));
+        let seeds = remote.map(|seat| (seat, config.agent_seed(seat))).collect();
+        Ok(Self { play, record, seeds, recording: Recording::default() })
+    }
+
+    fn step(&mut self) -> Result<()> {
+        self.play.step()?;
+        let (recording, seats) = (&mut self.recording, self.play.records());
+        if self.record != Record::Summary {
+            recording.actions.extend(seats.clone().map(|seat| seat.action as u16));
+            if self.play.config().tremble > 0.0 {
+                recording.trembled.extend(seats.clone().map(|seat| u8::from(seat.trembled)));
+            }
+        }
+        if self.record == Record::Full {
+            recording.forecasts.extend(seats.clone().flat_map(|seat| seat.forecast).flatten());
+            if recording.widths.is_empty() {
+                recording.widths.extend(seats.map(|seat| seat.forecast.map_or(0, <[f64]>::len)));
+            }
+        }
+        Ok(())
+    }
+
+    /// Plays to the end.
+    pub fn run(&mut self, tick: Tick) -> Result<()> {
+        let (mut pace, rounds) = (Pace::new(), self.play.config().rounds);
+        while !self.play.is_over() {
+            // Slow matches are short and quick ones long, so the clock is read less often as the rounds go up.
+            let played = self.play.rounds();
+            let stride = (played / 256).clamp(1, LONGEST_STRIDE).min(rounds - played);
+            (0..stride).try_for_each(|_| self.step())?;
+            if pace.is_due() {
+                tell(tick, Progress::Count(self.play.rounds(), rounds))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Plays a round in which the remote seats, in their order, take these actions. They must be legal.
+    pub fn advance(&mut self, actions: &[usize]) -> Result<()> {
+        for (&(seat, _), &action) in self.seeds.iter().zip(actions) {
+            self.play.submit(seat, action, None)?;
+        }
+        self.step()
+    }
+
+    /// Each remote seat's turn; none once the match is over.
+    pub fn turns(&mut self) -> Result<Vec<Turn<'_>>> {
+        if self.play.is_over() {
+            return Ok(Vec::new());
+        }
+        self.play.prepare()?;
+        Ok(self.seeds.iter().map(|&(seat, seed)| self.play.turn(seat, seed)).collect())
+    }
+
+    /// Every seat's action and payoff in the last round.
+    pub fn last(&self) -> (&[usize], &[f64]) {
+        (self.play.last_actions(), self.play.last_payoffs())
+    }
+
+    /// The Summary so far.
+    pub fn summary(&self, tick: Tick) -> Result<Vec<u8>> {
+        let (game, mut summary) = (self.play.config().game.clone(), self.play.quick_summary());
+        let is_quick = analysis::is_quick(&game);
+        let complete = move || {
+            Analyst::default().complete(&game, &mut summary);
+            mirror::<pb::Summary>(summary)
+        };
+        Ok(if is_quick { complete() } else { solving(tick, complete) }?.encode_to_vec())
+    }
+}
+
+/// Writes the report of a GetMatchResponse that has its summary and its game.
+pub fn match_report(answer: &[u8], path: &Path, command: &str) -> Result<()> {
+    let answer: pb::GetMatchResponse = decode(answer)?;
+    let (game, summary): (Game, Summary) = (answer.game.unwrap_or_default().try_into()?, mirror(answer.summary)?);
+    page::write(path, page::match_view(&game, &summary, &mut Analyst::default()), command)
+}

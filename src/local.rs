@@ -1,0 +1,74 @@
+//! A tournament's results on this machine, for the command line and for Python alike.
+
+use std::path::Path;
+
+use crate::base::error::{Error, ErrorKind, Result, ensure};
+use crate::store::{Store, StoredTournament, tally};
+use crate::tournament::{Bundle, MatchResult, Plan, Results};
+
+/// The id under which a local run keeps its results.
+const LOCAL: &str = "local";
+const BATCH: usize = 1024;
+
+pub(crate) struct Scorebook {
+    store: Store,
+    stored: StoredTournament,
+}
+
+impl Scorebook {
+    /// Keeps results in `folder`, or in a temporary file. Returns the plan as it was when the run there began.
+    pub fn open(folder: Option<&Path>, bundle: &Bundle, plan: Plan) -> Result<(Self, Plan)> {
+        let mut store = Store::open(folder, None)?;
+        let stored = match store.find_tournament(LOCAL) {
+            Err(error) if error.kind() == ErrorKind::NotFound => store.create_tournament(LOCAL, bundle, &plan)?,
+            found => found?,
+        };
+        ensure!(
+            store.bundle(stored.key)?.means_the_same(bundle),
+            Invalid,
+            "{} holds the results of a different tournament; choose another --out, or remove that folder",
+            folder.unwrap_or(Path::new("")).display()
+        );
+        let plan = stored.restore(plan);
+        Ok((Self { store, stored }, plan))
+    }
+
+    /// The matches that had a result when it was opened.
+    pub fn resumed(&self) -> u64 {
+        self.stored.info.played
+    }
+
+    /// The matches that have none.
+    pub fn pending(&self) -> Result<impl Iterator<Item = u64> + Clone + use<>> {
+        let played = self.store.played(&self.stored)?;
+        Ok((0..self.stored.info.matches).filter(move |&number| !played[number as usize]))
+    }
+
+    pub fn add(&mut self, results: &[(u64, String)]) -> Result<()> {
+        self.store.add_results(self.stored.key, results)
+    }
+
+    /// Takes the lines of all the shards, in any order.
+    pub fn merge(&mut self, plan: &Plan, lines: impl Iterator<Item = Result<String>>) -> Result<()> {
+        let mut batch = Vec::new();
+        for (line, index) in lines.zip(1u64..) {
+            let line = line?;
+            let result: MatchResult = serde_json::from_str(&line)
+                .map_err(|cause| Error::from(cause).within(format_args!("result {index}")))?;
+            let fits = result.number < plan.matches() && result.seed == plan.seed(result.number);
+            ensure!(fits, Invalid, "result {index} is from a different tournament");
+            batch.push((result.number, line));
+            if batch.len() == BATCH {
+                self.add(&std::mem::take(&mut batch))?;
+            }
+        }
+        self.add(&batch)?;
+        let (held, matches) = (plan.matches() - self.pending()?.count() as u64, plan.matches());
+        ensure!(held == matches, Invalid, "the shards hold {held} of the {matches} matches");
+        Ok(())
+    }
+
+    pub fn results(&self, plan: &Plan) -> Result<Results> {
+        tally(plan, |from| self.store.results(self.stored.key, from))
+    }
+}

@@ -1,0 +1,63 @@
+//! A tournament that a program plays in its own process.
+
+use std::path::Path;
+
+use super::file::Bundle;
+use super::plan::Plan;
+use super::play::play_one;
+use super::results::Results;
+use super::tally::Tally;
+use crate::agent::Agent;
+use crate::base::error::Result;
+use crate::base::parallel;
+use crate::game::MAX_PAYOFFS;
+
+/// A tournament, with your own agents in the places of its remote entrants.
+///
+/// ```
+/// use equicast::agent::Turn;
+/// use equicast::tournament::Tournament;
+///
+/// let file = r#"
+///     games = ["prisoners-dilemma"]
+///     entrants = [{ name = "defector", agent = "remote" }, "fixed:action=Cooperate"]
+///     rounds = 10
+/// "#;
+/// let results = Tournament::parse(file)?.with_agent("defector", || |_: &Turn| 1)?.run()?;
+/// assert_eq!(results.standings[0].raw_payoff, Some(5.0));
+/// # Ok::<(), equicast::Error>(())
+/// ```
+pub struct Tournament(Plan);
+
+impl Tournament {
+    /// The tournament in a TOML file. Game files are found beside it.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Bundle::read(path.as_ref()).map(|(_, plan)| Self(plan))
+    }
+
+    /// The tournament in the text of such a file, whose games are built in.
+    pub fn parse(toml: &str) -> Result<Self> {
+        Bundle { toml: toml.into(), ..Bundle::default() }.plan(MAX_PAYOFFS).map(Self)
+    }
+
+    /// Has the remote entrant `name` played by a fresh agent from `make` in each of its seats.
+    pub fn with_agent<A: Agent + 'static>(
+        mut self,
+        name: &str,
+        make: impl Fn() -> A + Send + Sync + 'static,
+    ) -> Result<Self> {
+        self.0.seat_own(name, Box::new(move || Box::new(make())))?;
+        Ok(self)
+    }
+
+    /// Plays every match, on all cores. It stops at the first failure of one of your agents.
+    pub fn run(&self) -> Result<Results> {
+        let (plan, mut tally) = (&self.0, Tally::new(&self.0));
+        plan.check_all_here("it needs an agent from `with_agent`")?;
+        let play = |number| play_one(plan, number, &|| false);
+        parallel::in_order(plan.matches(), 0, play, |results| {
+            results.into_iter().try_for_each(|result| tally.add(result))
+        })?;
+        Ok(tally.finish())
+    }
+}
