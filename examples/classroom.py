@@ -20,10 +20,8 @@ def advised(turn: equicast.Turn) -> int | None:
 
 
 def enter(address: str, tournament_id: str, strategy: Callable[[equicast.Turn], int | None]) -> None:
-    """Turns of many matches arrive mixed; a strategy with a memory keys it by `(turn.match_id, turn.seat)`."""
     with equicast.connect(address) as client:
-        for turn in client.tournament(tournament_id).enter(strategy.__name__):
-            turn.play(strategy(turn))
+        client.tournament(tournament_id).enter(strategy.__name__).run(strategy)
 
 
 with equicast.embedded() as teacher, ThreadPoolExecutor() as students:

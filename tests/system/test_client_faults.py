@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -15,7 +16,7 @@ from distributed import Client, LocalCluster
 import equicast
 from equicast import _errors
 from equicast.dask import run_tournament
-from harness import ROOT, Code, ask, contest, metric, refused, until
+from harness import ROOT, Code, ask, contest, metric, refused, take_advice, until
 
 
 def test_a_wait_for_a_turn_may_time_out_even_across_a_restart(serve, tmp_path):
@@ -149,3 +150,46 @@ def test_node_takes_its_seat_back_after_an_error_in_its_loop(server, client):
     loop = f'for await (const turn of client.join("{match.id}")) turn.play'
     done = node(server, f"try {{ {loop}(0, [2, 2]); }} catch {{ {loop}(1); }}")
     assert done.returncode == 0 and [played.actions[0] for played in match.watch()] == [1] * 5, done.stderr
+
+
+def test_a_forgotten_turn_is_an_error_and_can_still_be_played(server, client):
+    match = client.create_match("chicken", "remote", 2)
+    seats = match.join(0).join(match.id, 1)
+    with refused(Code.FAILED_PRECONDITION, "round 1 of seat 1 was never played"):
+        for _, turn in enumerate(seats):
+            if turn.seat == 0:
+                turn.play(0)
+    turn.play("Dare")
+    take_advice(seats)
+    assert next(match.watch()).actions == [0, 1]
+
+    async def forget():
+        async with equicast.aio.connect(server.address) as client:
+            async for _turn in (await client.create_match("chicken", ["remote", "hedge"])).join():
+                pass
+
+    with refused(Code.FAILED_PRECONDITION, "never played"):
+        asyncio.run(forget())
+
+
+def test_a_turn_that_another_thread_will_play_is_waited_for(client):
+    match = client.create_match("chicken", ["remote", "hedge"], 1)
+    for turn in match.join():
+        threading.Timer(3, turn.play, [1]).start()
+    assert match.summary().rounds == 1
+
+
+def test_a_closed_client_says_so(client):
+    match, forecaster = client.create_match("chicken", ["remote", "hedge"]), client.forecaster(2)
+    turn = next(seats := match.join())
+    client.close()
+    for call in (
+        match.summary,
+        match.wait,
+        match.join,
+        lambda: turn.play(0),
+        lambda: next(seats),
+        lambda: forecaster.observe(0),
+    ):
+        with refused(Code.CANCELLED, "the client is closed"):
+            call()

@@ -26,6 +26,11 @@ def test_each_languages_example_plays_the_hosted_match(server, command):
     assert float(printed) == ask("play", "shapley", "-n", 1000, "--seed", 1)["ce_gap"]
 
 
+def test_the_rust_example_of_an_own_agent_runs():
+    printed = subprocess.check_output([ROOT / "target/release/examples/own_agent"], text=True)
+    assert "gap" in printed and len(printed.splitlines()) == 4
+
+
 def three_languages(server):
     """Python, Node and Rust share a match, and the server is killed twice on the way."""
     with equicast.connect(server.address) as client:

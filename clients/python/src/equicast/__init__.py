@@ -1,12 +1,15 @@
-"""Client for equicast: repeated games, calibrated forecasts and convergence to correlated equilibrium."""
+"""Repeated games, calibrated forecasts and convergence to correlated equilibrium."""
 
 from importlib.metadata import version
 
 from . import aio
-from ._client import Client, Forecaster, Match, Seats, Tournament, connect
+from ._client import Client, Match, Tournament, connect
 from ._embedded import embedded
 from ._errors import EquicastError
+from ._forecaster import Forecaster
 from ._games import Game, Reading
+from ._local import agents, check, game, games, play, solve, tournament
+from ._moves import Advised
 from ._results import (
     Check,
     Checkpoint,
@@ -20,10 +23,12 @@ from ._results import (
     TournamentResults,
 )
 from ._seats import Turn
+from ._stream import Seats
 
 __version__ = version("equicast")
 
 __all__ = [
+    "Advised",
     "Check",
     "Checkpoint",
     "Client",
@@ -43,7 +48,14 @@ __all__ = [
     "Tournament",
     "TournamentResults",
     "Turn",
+    "agents",
     "aio",
+    "check",
     "connect",
     "embedded",
+    "game",
+    "games",
+    "play",
+    "solve",
+    "tournament",
 ]

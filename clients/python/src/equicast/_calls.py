@@ -1,22 +1,24 @@
 """What the synchronous and the asyncio client share: channels, requests and the reading of answers."""
 
 import logging
+import operator
 import os
-import tomllib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Generic, TypeAlias, TypedDict, TypeVar
+from typing import Any, Generic, TypedDict, TypeVar
 
 import grpc
-import numpy as np
 from google.protobuf import message_factory
 from google.protobuf.message import Message
 from numpy.typing import ArrayLike
 
 from . import _games
+from . import _plans as plans
 from ._errors import PATIENCE_SECONDS, EquicastError
-from ._games import Game, GameLike
+from ._games import Game, GameLike, PathLike
+from ._messages import convert, results_of, summary_of
+from ._moves import floats
 from ._results import (
     Check,
     Checkpoint,
@@ -28,24 +30,28 @@ from ._results import (
     Summary,
     TournamentInfo,
     TournamentResults,
-    convert,
 )
 from .v1 import equicast_pb2 as pb
 
 T = TypeVar("T")
-PathLike: TypeAlias = str | os.PathLike[str]
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
 CONNECT_SECONDS = 10.0
 log = logging.getLogger("equicast")
 
 
-class MatchOptions(TypedDict, total=False):
-    """The optional settings of a match; the proto's CreateMatchRequest and Deadlines explain them."""
+class PlayOptions(TypedDict, total=False):
+    """The optional settings of a match; the proto's CreateMatchRequest explains them."""
 
     seed: int | None
     tolerance: float | None
     record: str | None
+    tremble: float | None
+
+
+class MatchOptions(PlayOptions, total=False):
+    """The same on a server, with the proto's Deadlines."""
+
     move_seconds: float | None
     join_seconds: float | None
     policy: str | None
@@ -76,8 +82,15 @@ class Methods:
         token = token or os.environ.get("EQUICAST_TOKEN")
         self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
         self.address = address
+        self.closed = False
+
+    def check_open(self) -> None:
+        if self.closed:
+            message = "the client is closed; connect again, or keep the call inside its `with` block"
+            raise EquicastError(message, grpc.StatusCode.CANCELLED) from None
 
     def start(self, name: str, request: Any, **options: Any) -> Any:
+        self.check_open()
         method = pb.DESCRIPTOR.services_by_name["EquicastService"].methods_by_name[name]
         kind = "_".join("stream" if flag else "unary" for flag in (method.client_streaming, method.server_streaming))
         stub = getattr(self.channel, kind)(
@@ -105,14 +118,6 @@ class Call(Generic[T]):
         return methods.start(self.request.DESCRIPTOR.name.removesuffix("Request"), self.request, **options)
 
 
-def floats(values: ArrayLike | None) -> list[float]:
-    return [] if values is None else np.asarray(values, dtype=np.float64).ravel().tolist()
-
-
-def is_distribution(chances: list[float], size: int) -> bool:
-    return len(chances) == size and min(chances) >= 0 and abs(sum(chances) - 1) <= 1e-6
-
-
 def was_accepted(initial_metadata: Any) -> bool:
     """Whether a stream reached the server, which names its version before it has anything else to say."""
     return any(name == "equicast-version" for name, _ in initial_metadata or ())
@@ -126,13 +131,19 @@ def agents() -> Call[list[Listing]]:
     return Call(pb.ListAgentsRequest(), lambda answer: [convert(agent) for agent in answer.agents])
 
 
-def game(source: GameLike) -> Call[Game]:
-    def read(answer: pb.GetGameResponse) -> Game:
-        for notice in answer.notices:
-            log.warning(notice)
-        return _games.from_message(answer.game)
+def read_game(answer: pb.GetGameResponse) -> Game:
+    for notice in answer.notices:
+        log.warning(notice)
+    return _games.from_message(answer.game)
 
-    return Call(pb.GetGameRequest(game=_games.to_source(source)), read)
+
+def game(source: GameLike) -> Call[Game]:
+    return Call(pb.GetGameRequest(game=_games.to_source(source)), read_game)
+
+
+def match_game(match_id: str) -> Call[Game]:
+    request = pb.GetMatchRequest(match_id=match_id, brief=True, with_game=True)
+    return Call(request, lambda answer: _games.from_message(answer.game))
 
 
 def solve(source: GameLike, objective: str, coarse: bool, ranges: bool) -> Call[Solution]:
@@ -144,29 +155,37 @@ def check(source: GameLike, joint: ArrayLike, tolerance: float | None) -> Call[C
     return Call(pb.CheckRequest(game=_games.to_source(source), joint=floats(joint), tolerance=tolerance), convert)
 
 
-def create_match(source: GameLike, seats: Sequence[str] | str, rounds: float, options: MatchOptions) -> Call[str]:
-    def read(answer: pb.CreateMatchResponse) -> str:
-        for notice in answer.notices:
-            log.warning(notice)
-        return answer.match.id
-
+def match_request(seats: Sequence[str] | str, rounds: float, options: MatchOptions) -> pb.CreateMatchRequest:
+    """All of it but the game."""
     if unknown := set(options) - set(MatchOptions.__annotations__):
         raise TypeError(f"unknown options {sorted(unknown)}; choose from {list(MatchOptions.__annotations__)}")
     if not 1 <= rounds < 2**63 or rounds != int(rounds):
         raise EquicastError(f"rounds must be a positive whole number, not {rounds}")
-    request = pb.CreateMatchRequest(
-        game=_games.to_source(source),
+    if options.get("seed") is not None and not 0 <= operator.index(options["seed"] or 0) < 2**64:
+        raise EquicastError(f"a seed is from 0 to 2**64 - 1, not {options['seed']}")
+    return pb.CreateMatchRequest(
         seats=[seats] if isinstance(seats, str) else seats,
         rounds=int(rounds),
         seed=options.get("seed"),
         tolerance=options.get("tolerance"),
         record=options.get("record"),
+        tremble=options.get("tremble") or 0,
         deadlines=pb.Deadlines(
             move_seconds=options.get("move_seconds"),
             join_seconds=options.get("join_seconds"),
             policy=options.get("policy"),
         ),
     )
+
+
+def create_match(source: GameLike, seats: Sequence[str] | str, rounds: float, options: MatchOptions) -> Call[str]:
+    def read(answer: pb.CreateMatchResponse) -> str:
+        for notice in answer.notices:
+            log.warning(notice)
+        return answer.match.id
+
+    request = match_request(seats, rounds, options)
+    request.game.CopyFrom(_games.to_source(source))
     return Call(request, read, repeatable=False)
 
 
@@ -180,7 +199,10 @@ def match_info(match_id: str) -> Call[MatchInfo]:
 
 
 def summary(match_id: str) -> Call[Summary]:
-    return Call(pb.GetMatchRequest(match_id=match_id), lambda answer: convert(answer.summary))
+    def read(answer: pb.GetMatchResponse) -> Summary:
+        return summary_of(answer, f"equicast match show {match_id}")
+
+    return Call(pb.GetMatchRequest(match_id=match_id, with_game=True), read)
 
 
 def cancel_match(match_id: str) -> Call[MatchInfo]:
@@ -213,27 +235,8 @@ def watch(match_id: str, from_round: int, *, checkpoints: bool, wait: bool) -> C
     return Call(request, read)
 
 
-def bundle(path: PathLike) -> tuple[str, dict[str, bytes]]:
-    """A tournament's text, and the game files that it names."""
-    content, folder = Path(path).read_bytes(), Path(path).parent
-    text = content.decode("utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
-    try:
-        items = tomllib.loads(text).get("games", [])
-    except tomllib.TOMLDecodeError as error:
-        raise EquicastError(f"{path}: {error}") from None
-    names = [
-        str(item.get("game", "") if isinstance(item, dict) else item)
-        for item in (items if isinstance(items, list) else [])
-    ]
-    candidates = {part for name in names for part in (name, *name.split(":")[0].split(","))}
-    return text, {name: (folder / name).read_bytes() for name in candidates if os.path.isfile(folder / name)}
-
-
 def create_tournament(path: PathLike) -> Call[str]:
-    text, files = bundle(path)
-    return Call(
-        pb.CreateTournamentRequest(toml=text, files=files), lambda answer: answer.tournament.id, repeatable=False
-    )
+    return Call(plans.from_file(path), lambda answer: answer.tournament.id, repeatable=False)
 
 
 def tournaments() -> Call[list[TournamentInfo]]:
@@ -243,7 +246,10 @@ def tournaments() -> Call[list[TournamentInfo]]:
 
 
 def tournament_results(tournament_id: str) -> Call[TournamentResults]:
-    return Call(pb.GetTournamentRequest(tournament_id=tournament_id), lambda answer: convert(answer.results))
+    return Call(
+        pb.GetTournamentRequest(tournament_id=tournament_id),
+        lambda answer: results_of(answer.results, f"equicast tournament show {tournament_id}"),
+    )
 
 
 def cancel_tournament(tournament_id: str) -> Call[TournamentInfo]:

@@ -1,25 +1,24 @@
 """The synchronous client."""
 
-import abc
-import queue
 import time
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Self, TypeVar, Unpack
+from typing import TYPE_CHECKING, Self, TypeVar, Unpack
 
 import grpc
 from numpy.typing import ArrayLike
 
 from . import _calls as calls
 from . import _forecasts as forecasts
-from ._calls import CONNECT_SECONDS, DEFAULT_ADDRESS, Call, MatchOptions, Methods, PathLike
-from ._errors import EquicastError, Patience, from_rpc
-from ._games import Game, GameLike
+from ._calls import CONNECT_SECONDS, DEFAULT_ADDRESS, Call, MatchOptions, Methods
+from ._errors import Patience, from_rpc
+from ._forecaster import Forecaster, ServedForecaster
+from ._games import Game, GameLike, PathLike
+from ._moves import Agent, name_of, seat_text, spread
 from ._results import (
     Check,
     Checkpoint,
-    Floats,
     Invitation,
     Listing,
     MatchInfo,
@@ -28,26 +27,16 @@ from ._results import (
     Summary,
     TournamentInfo,
     TournamentResults,
-    rounds_frame,
 )
-from ._seats import SeatBook, Turn, stream_ended
+from ._rounds import Recording
+from ._seats import answer
+from ._stream import Seats
 from .v1 import equicast_pb2 as pb
 
 if TYPE_CHECKING:
     import pandas as pd
 
 T = TypeVar("T")
-
-
-class _Closing(abc.ABC):
-    @abc.abstractmethod
-    def close(self) -> None: ...
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
 
 def connect(address: str = DEFAULT_ADDRESS, *, token: str | None = None, tls_ca: PathLike | None = None) -> "Client":
@@ -61,7 +50,7 @@ def connect(address: str = DEFAULT_ADDRESS, *, token: str | None = None, tls_ca:
     return Client(methods)
 
 
-class Client(_Closing):
+class Client:
     """A connection, made by `connect`. If the server goes away, calls and streams wait up to a minute for it."""
 
     def __init__(self, methods: Methods) -> None:
@@ -69,7 +58,14 @@ class Client(_Closing):
         self.address = methods.address
 
     def close(self) -> None:
+        self._methods.closed = True
         self._methods.channel.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
     def _do(self, call: Call[T]) -> T:
         patience = Patience()
@@ -77,6 +73,7 @@ class Client(_Closing):
             try:
                 return call.read(call.start(self._methods))
             except grpc.RpcError as error:
+                self._methods.check_open()
                 if not call.repeatable:
                     raise from_rpc(error) from None
                 time.sleep(patience.pause_after(error))
@@ -93,6 +90,7 @@ class Client(_Closing):
                     yield from call.read(batch)
                 return
             except grpc.RpcError as error:
+                self._methods.check_open()
                 time.sleep(patience.pause_after(error))
             finally:
                 stream.cancel()
@@ -129,6 +127,28 @@ class Client(_Closing):
         """`game` is a name, a file, one payoff array for each player, a `Reading`, or another library's game."""
         return Match(self, self._do(calls.create_match(game, seats, rounds, options)))
 
+    def play(
+        self,
+        game: GameLike,
+        seats: Agent | Sequence[Agent] = "calibrated",
+        rounds: float = 1000,
+        **options: Unpack[MatchOptions],
+    ) -> Summary:
+        """As `equicast.play`, but the match is the server's. If an agent fails, the match is cancelled."""
+        agents, is_shared = spread(seats, len(self.game(game).shape))
+        match = self.create_match(game, [seat_text(agent) for agent in agents], rounds, **options)
+        try:
+            with Seats(self._methods) as stream:
+                for seat, agent in enumerate(agents):
+                    if not isinstance(agent, str):
+                        stream.join(match.id, seat, name=name_of(agent)[:25])
+                for turn in stream:
+                    answer(turn, agents[turn.seat], is_shared)
+            return match.wait()
+        except BaseException:
+            match.cancel()
+            raise
+
     def match(self, match_id: str) -> "Match":
         """A match that already exists."""
         return Match(self, match_id)
@@ -149,7 +169,7 @@ class Client(_Closing):
         self, outcomes: int, forecaster: str = "calibrated", *, seed: int | None = None, hint: ArrayLike | None = None
     ) -> "Forecaster":
         """A forecaster without a game. `hint` is your own model's prediction of the first round."""
-        return Forecaster(self._methods, forecasts.start(outcomes, forecaster, seed, hint))
+        return ServedForecaster(self._methods, forecasts.start(outcomes, forecaster, seed, hint))
 
     def create_tournament(self, path: PathLike) -> "Tournament":
         """Starts the tournament in a TOML file."""
@@ -200,8 +220,10 @@ class Match:
         return self._client._follow(calls.watch(self.id, from_round, checkpoints=True, wait=True))
 
     def rounds_frame(self) -> "pd.DataFrame":
-        """The rounds so far, one to a row."""
-        return rounds_frame(list(self._client._follow(calls.watch(self.id, 1, checkpoints=False, wait=False))))
+        """The rounds so far, one to a row, with each seat's action and payoff."""
+        rounds = list(self._client._follow(calls.watch(self.id, 1, checkpoints=False, wait=False)))
+        game = self._client._do(calls.match_game(self.id))
+        return Recording.from_rounds(rounds, len(game.shape)).frame(game)
 
     def cancel(self) -> MatchInfo:
         return self._client._do(calls.cancel_match(self.id))
@@ -246,103 +268,3 @@ class Tournament:
     def delete(self) -> None:
         """Removes a tournament that has ended, with its matches."""
         self._client._do(calls.delete_tournament(self.id))
-
-
-def _batches(commands: "queue.SimpleQueue[pb.Command | None]") -> Iterator[pb.PlayRequest]:
-    while True:
-        batch = [commands.get()]
-        batch += [commands.get() for _ in range(commands.qsize())]
-        if any(command is None for command in batch):
-            return
-        yield pb.PlayRequest(commands=filter(None, batch))
-
-
-class Seats(_Closing):
-    """The turns of any number of seats on one stream, until their matches end. It reconnects by itself.
-
-    The next turn of a seat comes only after this one is played, or its deadline has passed.
-    """
-
-    def __init__(self, methods: Methods) -> None:
-        self._methods = methods
-        self._book = SeatBook(lambda command: self._commands.put(command))
-        self._events: deque[pb.Event] = deque()
-        self._turns: deque[Turn] = deque()
-        self._open()
-
-    def _open(self) -> None:
-        self._commands: queue.SimpleQueue[pb.Command | None] = queue.SimpleQueue()
-        self._stream = self._methods.start("Play", _batches(self._commands))
-
-    def close(self) -> None:
-        """Leaves the seats. Their matches wait, or apply their deadline policy."""
-        self._stream.cancel()
-        self._commands.put(None)
-
-    def join(self, match_id: str, seat: int | None = None, *, name: str = "", secret: str | None = None) -> Self:
-        """Adds a seat to this stream."""
-        self._book.join(match_id, seat, name, secret)
-        return self._settle()
-
-    def _settle(self) -> Self:
-        while not self._book.settled:
-            self._step()
-        return self
-
-    def _step(self) -> None:
-        try:
-            if not self._events:
-                batch = next(self._stream, None)
-                if batch is None:
-                    raise stream_ended()
-                self._events.extend(batch.events)
-            elif turn := self._book.handle(self._events.popleft()):
-                self._turns.append(turn)
-        except (grpc.RpcError, EquicastError) as error:
-            if not self._book.active:
-                self.close()
-            time.sleep(self._book.patience.pause_after(error))
-            self.close()
-            self._events.clear()
-            self._open()
-            self._book.resume()
-
-    def __iter__(self) -> Self:
-        return self
-
-    def __next__(self) -> Turn:
-        while not self._turns:
-            if not self._book.active:
-                self.close()
-                raise StopIteration
-            self._step()
-        return self._turns.popleft()
-
-
-class Forecaster(forecasts.ForecastBook, _Closing):
-    """A calibrated forecaster on the server. It lasts as long as its connection. `forecast` is for the next round."""
-
-    def __init__(self, methods: Methods, start: pb.ForecastRequest) -> None:
-        self._requests: queue.SimpleQueue[pb.ForecastRequest | None] = queue.SimpleQueue()
-        self._stream: Any = methods.start("Forecast", iter(self._requests.get, None))
-        self._exchange(start)
-
-    def _exchange(self, request: pb.ForecastRequest) -> Floats:
-        self._requests.put(request)
-        try:
-            return self._take(next(self._stream))
-        except grpc.RpcError as error:
-            failure = self._end(error)
-            self.close()
-            raise failure from None
-
-    def observe(self, outcome: int, hint: ArrayLike | None = None, *, with_scores: bool = False) -> Floats:
-        """Gives the round's outcome, and returns the next forecast. `hint` is your model's prediction of that round.
-
-        A wrong outcome or hint raises, and changes nothing.
-        """
-        return self._exchange(self._observation(outcome, hint, with_scores))
-
-    def close(self) -> None:
-        self._end()
-        self._requests.put(None)

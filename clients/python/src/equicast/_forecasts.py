@@ -6,9 +6,10 @@ import grpc
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._calls import floats, is_distribution
 from ._errors import EquicastError, from_rpc
-from ._results import Floats, Scores, convert
+from ._messages import convert
+from ._moves import floats, is_distribution
+from ._results import Floats, Scores
 from .v1 import equicast_pb2 as pb
 
 
@@ -16,6 +17,18 @@ def start(outcomes: int, forecaster: str, seed: int | None, hint: ArrayLike | No
     return pb.ForecastRequest(
         start=pb.ForecastStart(outcomes=outcomes, forecaster=forecaster, seed=seed), hint=floats(hint)
     )
+
+
+def check_outcome(outcome: int, outcomes: int) -> None:
+    if not 0 <= operator.index(outcome) < outcomes:
+        raise EquicastError(f"there is no outcome {outcome}; they run from 0 to {outcomes - 1}")
+
+
+def checked_hint(hint: ArrayLike | None, outcomes: int) -> list[float]:
+    chances = floats(hint)
+    if chances and not is_distribution(chances, outcomes):
+        raise EquicastError(f"the hint must be {outcomes} probabilities that sum to 1")
+    return chances
 
 
 class ForecastBook:
@@ -28,11 +41,8 @@ class ForecastBook:
     def _observation(self, outcome: int, hint: ArrayLike | None, with_scores: bool) -> pb.ForecastRequest:
         if self._ended:
             raise EquicastError(f"the forecaster has ended: {self._ended}", self._ended.code)
-        outcomes, chances = len(self.forecast), floats(hint)
-        if not 0 <= operator.index(outcome) < outcomes:
-            raise EquicastError(f"there is no outcome {outcome}; they run from 0 to {outcomes - 1}")
-        if chances and not is_distribution(chances, outcomes):
-            raise EquicastError(f"the hint must be {outcomes} probabilities that sum to 1")
+        check_outcome(outcome, len(self.forecast))
+        chances = checked_hint(hint, len(self.forecast))
         return pb.ForecastRequest(outcome=operator.index(outcome), hint=chances, with_scores=with_scores)
 
     def _take(self, answer: pb.ForecastResponse) -> Floats:

@@ -1,5 +1,6 @@
 """Games, and turning what users have into one."""
 
+import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -15,6 +16,7 @@ from .v1 import equicast_pb2 as pb
 # A built-in name, a path, a Game, a Reading, payoff arrays (one for each player), or a Nashpy, OpenSpiel or
 # QuantEcon game.
 GameLike: TypeAlias = Any
+PathLike: TypeAlias = str | os.PathLike[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,10 @@ class Game:
     def shape(self) -> tuple[int, ...]:
         """Each player's number of actions."""
         return tuple(np.shape(self.payoffs)[1:])
+
+    def outcomes(self, seat: int) -> int:
+        """The length of that seat's forecasts."""
+        return math.prod(self.shape) // self.shape[seat]
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +105,7 @@ def _from_reading(reading: Reading) -> pb.GameSource:
     return pb.GameSource(game=game, matrix_as=kind)
 
 
-def _to_message(game: Game) -> pb.Game:
+def to_message(game: Game) -> pb.Game:
     payoffs = _numbers(game.payoffs)
     if payoffs.ndim < 2 or payoffs.shape[0] != payoffs.ndim - 1:
         raise EquicastError(
@@ -129,4 +135,4 @@ def to_source(game: GameLike) -> pb.GameSource:
         game = Game(game.payoff_matrices)
     elif hasattr(game, "new_initial_state"):
         game = _from_open_spiel(game)
-    return pb.GameSource(game=_to_message(game if isinstance(game, Game) else Game(game)))
+    return pb.GameSource(game=to_message(game if isinstance(game, Game) else Game(game)))

@@ -1,18 +1,26 @@
-"""What the server reports. The attributes are the fields of the command line's JSON; docs/results.md defines them."""
+"""Results. The attributes are the fields of the command line's JSON; docs/results.md defines them."""
 
 import dataclasses
-from collections.abc import Iterable, Sequence
+import os
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
+import grpc
 import numpy as np
-from google.protobuf.message import Message
 from numpy.typing import NDArray
 
+from . import _charts as charts
+from . import _html as html
+from ._engine import native
+from ._errors import EquicastError
+from ._games import Game, PathLike, from_message
+from ._rounds import Recording
 from .v1 import equicast_pb2 as pb
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -28,6 +36,41 @@ def _table(items: Iterable[Any], *without: str) -> "pd.DataFrame":
     return _frame(
         {key: value for key, value in dataclasses.asdict(item).items() if key not in without} for item in items
     )
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a result was made from: its message, how to make it again, and its rounds if they were kept."""
+
+    message: bytes
+    recipe: str
+    recording: Recording | None = None
+
+
+class _Reportable:
+    """Keeps its origin out of `vars`, which hold the fields of the JSON and nothing else."""
+
+    __slots__ = ("_origin",)
+    _origin: Origin
+
+    def _from(self, origin: Origin) -> Self:
+        object.__setattr__(self, "_origin", origin)
+        return self
+
+    def _source(self) -> Origin:
+        if not hasattr(self, "_origin"):
+            raise EquicastError("this result was not made by equicast, so it has its fields and nothing more")
+        return self._origin
+
+    def __getstate__(self) -> tuple[dict[str, Any], Origin | None]:
+        return vars(self), getattr(self, "_origin", None)
+
+    def __setstate__(self, state: tuple[dict[str, Any], Origin | None] | dict[str, Any]) -> None:
+        # Release 0.1.0 pickled the fields alone.
+        fields, origin = state if isinstance(state, tuple) else (state, None)
+        vars(self).update(fields)
+        if origin:
+            self._from(origin)
 
 
 @dataclass(frozen=True)
@@ -63,6 +106,7 @@ class Player(Scores):
     best_swap: Swap | None
     substitutions: int
     own_forecast: Scores | None
+    name: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +140,7 @@ class Welfare:
 
 
 @dataclass(frozen=True, eq=False)
-class Summary:
+class Summary(_Reportable):
     """`joint` is flat; `joint.reshape(shape)` has one axis for each player."""
 
     game: str
@@ -116,6 +160,7 @@ class Summary:
     stopped: str | None
     notices: list[str]
     checkpoints: list[Checkpoint] = dataclasses.field(repr=False)
+    tremble: float = 0.0
 
     def players_frame(self) -> "pd.DataFrame":
         """One row for each seat."""
@@ -124,6 +169,28 @@ class Summary:
     def checkpoints_frame(self) -> "pd.DataFrame":
         """Gaps and distance, one row for each checkpoint."""
         return _table(self.checkpoints, "joint", "players")
+
+    def _game(self) -> Game:
+        return from_message(pb.GetMatchResponse.FromString(self._source().message).game)
+
+    def rounds_frame(self) -> "pd.DataFrame":
+        """One row for each round of a match in process, with each seat's action and payoff."""
+        recording = self._source().recording
+        if recording is None or len(recording.actions) < self.rounds:
+            message = "its rounds were not kept; play with record='actions', or ask a server's match for rounds_frame()"
+            raise EquicastError(message, grpc.StatusCode.FAILED_PRECONDITION)
+        return recording.frame(self._game())
+
+    def report(self, path: PathLike) -> None:
+        """Writes the charts to one self-contained HTML file."""
+        native().match_report(self._source().message, os.fspath(path), self._source().recipe)
+
+    def plot(self, kind: str = "gap", ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Draws "gap", "distance", "payoffs", "calibration" or "joint", and returns the axes."""
+        return charts.draw(charts.OF_MATCH, kind, self, ax, style)
+
+    def _repr_html_(self) -> str:
+        return html.summary(self)
 
 
 @dataclass(frozen=True)
@@ -156,6 +223,7 @@ class MatchInfo:
     deadlines: Deadlines
     created: int
     paused: str | None
+    tremble: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,17 +235,7 @@ class Round:
     forecasts: list[Floats | None]
     substituted: list[int]
     own_forecasts: list[Floats | None]
-
-
-def rounds_frame(rounds: Sequence[Round]) -> "pd.DataFrame":
-    def row(played: Round) -> dict[str, Any]:
-        cells: dict[str, Any] = {"round": played.round}
-        cells |= {f"action_{seat}": action for seat, action in enumerate(played.actions)}
-        for seat, forecast in enumerate(played.forecasts):
-            cells |= {f"forecast_{seat}_{a}": p for a, p in enumerate(() if forecast is None else forecast)}
-        return cells | {f"substituted_{seat}": seat in played.substituted for seat in range(len(played.actions))}
-
-    return _frame(map(row, rounds))
+    trembled: list[int] = dataclasses.field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,6 +250,13 @@ class Solution:
     value: float | None = None
     optimal_mixes: list[Floats] = dataclasses.field(default_factory=list)
 
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Draws two players' equilibrium payoffs, with this equilibrium marked."""
+        return charts.draw({"payoffs": charts.polygon}, "payoffs", self, ax, style)
+
+    def _repr_html_(self) -> str:
+        return html.solution(self)
+
 
 @dataclass(frozen=True, eq=False)
 class Check:
@@ -203,6 +268,13 @@ class Check:
     nearest_equilibrium: Floats
     players: list[Player]
     notices: list[str]
+
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Draws each seat's swap regret."""
+        return charts.draw({"regrets": charts.regrets}, "regrets", self, ax, style)
+
+    def _repr_html_(self) -> str:
+        return html.check(self)
 
 
 @dataclass(frozen=True)
@@ -287,7 +359,7 @@ class Cancellation:
 
 
 @dataclass(frozen=True)
-class TournamentResults:
+class TournamentResults(_Reportable):
     name: str
     seed: int | None
     rounds: int
@@ -316,6 +388,17 @@ class TournamentResults:
         """One row for each game and line-up."""
         return _table(self.studies, "curve")
 
+    def report(self, path: PathLike) -> None:
+        """Writes the charts to one self-contained HTML file."""
+        native().tournament_report(self._source().message, os.fspath(path), self._source().recipe)
+
+    def plot(self, kind: str = "standings", ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Draws "standings", or each line-up's "gap", and returns the axes."""
+        return charts.draw(charts.OF_TOURNAMENT, kind, self, ax, style)
+
+    def _repr_html_(self) -> str:
+        return html.tournament(self)
+
 
 @dataclass(frozen=True)
 class TournamentInfo:
@@ -335,37 +418,3 @@ class Invitation:
     seat: int | None
     key: str = dataclasses.field(repr=False)
     link: str = dataclasses.field(repr=False)
-
-
-_SAME_NAME = [Swap, Scores, Player, Checkpoint, Verdict, Welfare, Summary, SeatInfo, Deadlines, Round, Listing]
-_SAME_NAME += [Standing, Pairing, Quantiles, CurvePoint, Study, Failure, Cancellation, TournamentResults, Invitation]
-_CLASSES: dict[str, Any] = {cls.__name__: cls for cls in _SAME_NAME} | {
-    "Match": MatchInfo,
-    "OptionListing": Option,
-    "SolveResponse": Solution,
-    "CheckResponse": Check,
-    "Tournament": TournamentInfo,
-}
-
-
-def convert(message: Message) -> Any:
-    """The dataclass that has this message's fields."""
-    if isinstance(message, pb.Doubles):
-        return np.array(message.values) if message.values else None
-    if isinstance(message, pb.Indices):
-        return list(message.values)
-    cls = _CLASSES[message.DESCRIPTOR.name]
-    return cls(**{field.name: _field(message, field.name) for field in dataclasses.fields(cls)})
-
-
-def _field(message: Message, name: str) -> Any:
-    field, value = message.DESCRIPTOR.fields_by_name[name], getattr(message, name)
-    if field.has_presence and not message.HasField(name):
-        return None
-    if isinstance(value, Message):
-        return convert(value)
-    if isinstance(value, str | int | float):
-        return value
-    if field.type in (field.TYPE_DOUBLE, field.TYPE_UINT64):
-        return np.array(value, dtype=np.float64 if field.type == field.TYPE_DOUBLE else np.int64)
-    return [convert(item) if isinstance(item, Message) else item for item in value]

@@ -1,9 +1,8 @@
 """The seat stream's bookkeeping, without I/O: what to send, what an event means, and how to resume."""
 
 import itertools
-import operator
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import SupportsIndex
 
@@ -11,27 +10,24 @@ import grpc
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._calls import floats, is_distribution, log
+from ._calls import log
 from ._errors import EquicastError, Patience, from_refusal
+from ._forgotten import is_forgotten
 from ._games import Game, from_message
+from ._moves import Act, Agent, Table, act_of, name_of
 from ._results import Floats
 from .v1 import equicast_pb2 as pb
 
 _REGISTRATION_TAG = 2**63
 
 
-@dataclass
-class _Held:
-    game: Game
-    # What takes the seat back. A tournament's seats come back with its registration.
-    rejoin: pb.Join | None = None
-    offered: int = 0
-    last_move: pb.Move | None = None
-
-
 @dataclass(frozen=True, eq=False)
 class Turn:
-    """A request for a seat's move. `forecast` is over the opponents' joint actions; `last_actions` is by seat."""
+    """A request for a seat's move. In process, an agent gets a quicker object with the same attributes.
+
+    `forecast` is over the opponents' joint actions. `last_actions` and `last_payoffs` are by seat; empty in round 1.
+    `seed` is for the agent's own random draws: it comes from the match's, and is the same every round.
+    """
 
     match_id: str
     seat: int
@@ -41,25 +37,57 @@ class Turn:
     last_actions: list[int]
     substitutions: int
     game: Game = field(repr=False)
-    _send: Callable[[pb.Move], None] = field(repr=False)
+    _held: "_Held" = field(repr=False)
 
-    def play(self, action: SupportsIndex | None, forecast: ArrayLike | None = None) -> None:
-        """Moves. A `forecast` of your own is scored. An illegal move raises here, and the turn stays open."""
-        actions = self.game.shape[self.seat]
-        if action is None or not 0 <= operator.index(action) < actions:
-            raise EquicastError(f"seat {self.seat} has no action {action}; its actions run from 0 to {actions - 1}")
-        chances, outcomes = floats(forecast), self.game.payoffs[0].size // actions
-        if forecast is not None and not is_distribution(chances, outcomes):
-            raise EquicastError(f"a forecast is {outcomes} probabilities that sum to 1")
-        self._send(
-            pb.Move(
-                match_id=self.match_id,
-                seat=self.seat,
-                round=self.round,
-                action=operator.index(action),
-                forecast=chances,
-            )
+    @property
+    def last_payoffs(self) -> list[float]:
+        return self._held.table.payoffs(self.last_actions)
+
+    @property
+    def actions(self) -> Sequence[str]:
+        """The labels of this seat's actions."""
+        return self.game.actions[self.seat]
+
+    @property
+    def seed(self) -> int:
+        return self._held.seed
+
+    def play(self, action: SupportsIndex | str | None, forecast: ArrayLike | None = None) -> None:
+        """Moves, by number or label. Your own `forecast` is scored. An illegal move raises; the turn stays open."""
+        number, chances = self._held.table.move(self.seat, action, forecast)
+        self._held.send(
+            pb.Move(match_id=self.match_id, seat=self.seat, round=self.round, action=number, forecast=chances)
         )
+
+
+@dataclass
+class _Held:
+    table: Table
+    seed: int
+    has_deadline: bool
+    send: Callable[[pb.Move], None]
+    # What takes the seat back. A tournament's seats come back with its registration.
+    rejoin: pb.Join | None = None
+    offered: int = 0
+    last_move: pb.Move | None = None
+    # The turn on offer, until it is played.
+    unplayed: list[Turn] = field(default_factory=list)
+    act: Act | None = None
+
+
+def answer(turn: Turn, agent: Agent, fresh: bool) -> None:
+    """Has `agent` play the turn; with `fresh`, a copy of it that is this seat's alone."""
+    held = turn._held
+    try:
+        held.act = held.act or act_of(agent, fresh=fresh)
+        move = held.act(turn)
+        if move is not None or held.last_move is None or held.last_move.round != turn.round:
+            turn.play(move)
+    except Exception as error:
+        error.add_note(
+            f"{name_of(agent)} in seat {turn.seat}, round {turn.round} of match {turn.match_id}: it raised this"
+        )
+        raise
 
 
 class SeatBook:
@@ -72,6 +100,7 @@ class SeatBook:
         self._seats: dict[tuple[str, int], _Held] = {}
         self._registration: pb.Register | None = None
         self._registered = False
+        self._unplayed: set[tuple[str, int]] = set()
         self.patience = Patience()
         self.last_end: pb.End | None = None
 
@@ -83,6 +112,26 @@ class SeatBook:
     @property
     def active(self) -> bool:
         return bool(self._seats or self._joining or self._registration)
+
+    @property
+    def is_single(self) -> bool:
+        """Whether it holds one seat at most, and no tournament will bring more."""
+        return len(self._seats) + len(self._joining) <= 1 and self._registration is None
+
+    @property
+    def is_stuck(self) -> bool:
+        """Whether every match waits, with no deadline, for a turn that this side has not played."""
+        if self._joining or self._registration or not self._unplayed:
+            return False
+        waiting = {key[0] for key, held in self._seats.items() if held.unplayed and not held.has_deadline}
+        return all(match_id in waiting for match_id, _ in self._seats)
+
+    def check_unforgotten(self) -> None:
+        unplayed = [held.unplayed for held in self._seats.values() if held.unplayed]
+        if self.is_stuck and unplayed and all(is_forgotten(holder) for holder in unplayed):
+            turn = unplayed[0][0]
+            message = f"round {turn.round} of seat {turn.seat} was never played; call turn.play(action) first"
+            raise EquicastError(message, grpc.StatusCode.FAILED_PRECONDITION)
 
     def join(self, match_id: str, seat: int | None, name: str, secret: str | None) -> None:
         self._ask(pb.Join(match_id=match_id, seat=seat, name=name, secret=secret or secrets.token_hex(16)))
@@ -115,6 +164,9 @@ class SeatBook:
                     f"seat {move.seat} has already moved in round {move.round}", grpc.StatusCode.FAILED_PRECONDITION
                 )
             held.last_move = move
+            if move.round == held.offered:
+                held.unplayed = []
+                self._unplayed.discard((move.match_id, move.seat))
             self._send(pb.Command(move=move))
 
     def handle(self, event: pb.Event) -> Turn | None:
@@ -127,7 +179,9 @@ class SeatBook:
             return self._offer(event.turn)
         if kind == "joined":
             joined = event.joined
-            held = self._seats.setdefault((joined.match_id, joined.seat), _Held(from_message(joined.game)))
+            table = Table(from_message(joined.game), joined.match_id)
+            new = _Held(table, joined.seed, joined.HasField("move_seconds"), self._move)
+            held = self._seats.setdefault((joined.match_id, joined.seat), new)
             held.rejoin = self._joining.pop(joined.tag, None)
             if held.rejoin:
                 held.rejoin.match_id, held.rejoin.seat = joined.match_id, joined.seat
@@ -135,6 +189,7 @@ class SeatBook:
             self.last_end = event.end
             self._joining.pop(event.end.tag, None)
             self._seats.pop((event.end.match_id, event.end.seat), None)
+            self._unplayed.discard((event.end.match_id, event.end.seat))
         elif kind == "registered":
             self._registered = True
         elif kind == "tournament_end":
@@ -156,19 +211,20 @@ class SeatBook:
             return None
         held.offered = turn.round
         advised = turn.HasField("best_response")
-        forecast, best_response = (np.array(turn.forecast), turn.best_response) if advised else (None, None)
-        last_actions = list(turn.last_actions)
-        return Turn(
+        offer = Turn(
             turn.match_id,
             turn.seat,
             turn.round,
-            forecast,
-            best_response,
-            last_actions,
+            np.array(turn.forecast[:]) if advised else None,
+            turn.best_response if advised else None,
+            turn.last_actions[:],
             turn.substitutions,
-            held.game,
-            self._move,
+            held.table.game,
+            held,
         )
+        held.unplayed = [offer]
+        self._unplayed.add((turn.match_id, turn.seat))
+        return offer
 
     def _refused(self, refusal: pb.Refusal) -> None:
         error = from_refusal(refusal.code, refusal.message)

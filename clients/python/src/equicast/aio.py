@@ -19,9 +19,11 @@ from numpy.typing import ArrayLike
 
 from . import _calls as calls
 from . import _forecasts as forecasts
-from ._calls import CONNECT_SECONDS, DEFAULT_ADDRESS, Call, MatchOptions, Methods, PathLike
+from ._calls import CONNECT_SECONDS, DEFAULT_ADDRESS, Call, MatchOptions, Methods
 from ._errors import EquicastError, Patience, from_rpc
-from ._games import Game, GameLike
+from ._forgotten import GRACE_SECONDS
+from ._games import Game, GameLike, PathLike
+from ._moves import Agent
 from ._results import (
     Check,
     Checkpoint,
@@ -34,9 +36,9 @@ from ._results import (
     Summary,
     TournamentInfo,
     TournamentResults,
-    rounds_frame,
 )
-from ._seats import SeatBook, Turn, stream_ended
+from ._rounds import Recording
+from ._seats import SeatBook, Turn, answer, stream_ended
 from .v1 import equicast_pb2 as pb
 
 if TYPE_CHECKING:
@@ -84,6 +86,7 @@ class Client(_Resource):
         return self
 
     async def close(self) -> None:
+        self._methods.closed = True
         await self._methods.channel.close()
 
     async def _do(self, call: Call[T]) -> T:
@@ -196,9 +199,9 @@ class Match:
         return self._client._follow(calls.watch(self.id, from_round, checkpoints=True, wait=True))
 
     async def rounds_frame(self) -> "pd.DataFrame":
-        return rounds_frame(
-            [item async for item in self._client._follow(calls.watch(self.id, 1, checkpoints=False, wait=False))]
-        )
+        rounds = [item async for item in self._client._follow(calls.watch(self.id, 1, checkpoints=False, wait=False))]
+        game = await self._client._do(calls.match_game(self.id))
+        return Recording.from_rounds(rounds, len(game.shape)).frame(game)
 
     async def cancel(self) -> MatchInfo:
         return await self._client._do(calls.cancel_match(self.id))
@@ -272,6 +275,11 @@ class Seats(_Resource):
         self._book.join(match_id, seat, name, secret)
         return self
 
+    async def run(self, agent: Agent) -> None:
+        fresh = not self._book.is_single
+        async for turn in self:
+            answer(turn, agent, fresh)
+
     async def _ready(self) -> Self:
         while not self._book.settled:
             await self._step()
@@ -285,8 +293,11 @@ class Seats(_Resource):
                 return
             except EquicastError as error:
                 self._pending = asyncio.create_task(self._recover(error))
+        self._methods.check_open()
         pending = self._pending = self._pending or asyncio.create_task(self._receive())
-        await asyncio.wait([pending])
+        while not (await asyncio.wait([pending], timeout=GRACE_SECONDS if self._book.is_stuck else None))[0]:
+            self._book.check_unforgotten()
+        self._methods.check_open()
         if self._pending is pending:
             self._pending = None
         pending.result()
@@ -324,6 +335,7 @@ class Forecaster(forecasts.ForecastBook, _Resource):
     """An `observe` whose wait is cancelled still gives its outcome."""
 
     def __init__(self, methods: Methods, start: pb.ForecastRequest) -> None:
+        self._methods = methods
         self._stream, self._start = methods.start("Forecast", None), start
         self._latest: asyncio.Task[Floats] | None = None
 
@@ -339,14 +351,15 @@ class Forecaster(forecasts.ForecastBook, _Resource):
             # The read that follows says why a write has failed.
             with contextlib.suppress(grpc.RpcError, asyncio.InvalidStateError):
                 await self._stream.write(request)
-            answer = await self._stream.read()
+            response = await self._stream.read()
         except grpc.RpcError as error:
             raise self._end(error) from None
-        if not isinstance(answer, pb.ForecastResponse):
+        if not isinstance(response, pb.ForecastResponse):
             raise self._end(stream_ended())
-        return self._take(answer)
+        return self._take(response)
 
     async def observe(self, outcome: int, hint: ArrayLike | None = None, *, with_scores: bool = False) -> Floats:
+        self._methods.check_open()
         if not hasattr(self, "forecast"):
             await self
         request = self._observation(outcome, hint, with_scores)

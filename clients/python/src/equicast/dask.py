@@ -1,18 +1,26 @@
-"""Tournaments on a Dask cluster. Each worker calls the equicast binary, which must be on its PATH."""
+"""Tournaments on a Dask cluster. Each worker needs the same version of equicast-engine, or of the equicast command."""
 
 import json
 import os
 import subprocess
 import tempfile
+from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import IO, Any
 
+import cloudpickle
 from distributed import Client, as_completed
 from google.protobuf import json_format
 
-from ._calls import PathLike, bundle
-from ._embedded import find_binary
+from . import _plans as plans
+from ._embedded import command
+from ._engine import Progress, native
 from ._errors import EquicastError
-from ._results import TournamentResults, convert
+from ._games import PathLike
+from ._local import open_tournament, tournament_recipe
+from ._messages import results_of
+from ._moves import Agent
+from ._results import TournamentResults
 from .v1 import equicast_pb2 as pb
 
 __all__ = ["run_tournament"]
@@ -21,52 +29,82 @@ _DEFAULT_SHARDS = 512
 
 
 def _run(binary: PathLike | None, arguments: list[str], **source: Any) -> bytes:
-    done = subprocess.run([find_binary(binary), *arguments], capture_output=True, check=False, **source)
+    done = subprocess.run([*command(binary), *arguments], capture_output=True, check=False, **source)
     if done.returncode != 0:
         raise EquicastError(done.stderr.decode(errors="replace").strip() or f"equicast exited with {done.returncode}")
     return bytes(done.stdout)
 
 
-def _play_shard(start: int, size: int, plan: bytes, binary: PathLike | None, version: bytes) -> bytes:
+def _check_version(own: str, wanted: str) -> None:
     # Another version might play differently, and the standings would mix the two.
-    if (own := _run(binary, ["--version"])) != version:
-        raise EquicastError(f"a worker has {own.decode().strip()} but the client has {version.decode().strip()}")
+    if own != wanted:
+        raise EquicastError(f"a worker has {own.strip()} but the client has {wanted.strip()}")
+
+
+def _shard_by_command(start: int, size: int, plan: bytes, binary: PathLike | None, version: str) -> bytes:
+    _check_version(_run(binary, ["--version"]).decode(), version)
     return _run(binary, ["tournament", "shard", "-", f"--from={start}", f"--to={start + size}"], input=plan)
 
 
-def _gather(futures: list[Any], into: IO[bytes]) -> None:
+def _shard_in_process(start: int, size: int, plan: bytes, version: str) -> bytes:
+    _check_version(native().VERSION, version)
+    lines = open_tournament(*cloudpickle.loads(plan)).shard(start, start + size, Progress(shown=False))
+    return "".join(f"{line}\n" for line in lines).encode()
+
+
+def _play(
+    client: Client, shard: Callable[..., bytes], plan: bytes, starts: range, into: IO[bytes], **shared: Any
+) -> None:
+    # The plan is a task of its own, so that it is sent once and can be made again if its worker dies.
+    plan_task = client.submit(bytes, plan, pure=False)
+    futures = client.map(shard, starts, pure=False, size=starts.step, plan=plan_task, **shared)
     for future in as_completed(futures):  # type: ignore[no-untyped-call]
         into.write(future.result())
         future.release()
     into.seek(0)
 
 
+def _starts(matches: int, shard_size: int | None) -> range:
+    return range(0, matches, shard_size or -(-matches // _DEFAULT_SHARDS))
+
+
 def run_tournament(
     client: Client,
-    path: PathLike,
+    path: plans.PlanLike,
     *,
+    agents: Mapping[str, Agent] | None = None,
     out: PathLike | None = None,
     report: PathLike | None = None,
     shard_size: int | None = None,
     binary: PathLike | None = None,
 ) -> TournamentResults:
-    """Plays the tournament in a TOML file, with the very result of `equicast tournament run`.
+    """Plays the tournament in a TOML file or a dict, with the very result of `equicast.tournament`.
 
-    Game files travel with the plan, so the workers need no shared disk. Dask replays the shards of a worker that
-    dies. `out` and `report` are those of the command line; `shard_size` is the matches in one task.
+    Game files and agents travel with the plan, so the workers need no shared disk. Dask replays the shards of a worker
+    that dies. `out` and `report` are those of the command line; `shard_size` is the matches in one task. A dict or
+    `agents` needs equicast-engine; a file alone needs only the command.
     """
-    file = os.fspath(path)
-    matches = json.loads(_run(binary, ["tournament", "run", "--dry-run", "--json", "--", file]))["matches"]
-    text, files = bundle(path)
-    plan = json.dumps({"toml": text, "files": {name: content.hex() for name, content in files.items()}}).encode()
-    size = shard_size or -(-matches // _DEFAULT_SHARDS)
-    # The plan is a task of its own, so that it is sent once and can be made again if its worker dies.
-    plan_task = client.submit(bytes, plan, pure=False)
-    version = _run(binary, ["--version"])
-    shared: dict[str, Any] = {"size": size, "plan": plan_task, "binary": binary, "version": version}
-    outputs = [f"--{name}={os.fspath(value)}" for name, value in (("out", out), ("report", report)) if value]
-    with tempfile.TemporaryFile() as lines:
-        _gather(client.map(_play_shard, range(0, matches, size), pure=False, **shared), lines)
+    request, own = plans.request_of(path, agents)
+    recipe = tournament_recipe(path, request)
+    with tempfile.TemporaryDirectory() as folder, (Path(folder) / "lines").open("w+b") as lines:
+        if own or isinstance(path, Mapping):
+            tournament = open_tournament(request.SerializeToString(), own)
+            plan, starts = (
+                cloudpickle.dumps((request.SerializeToString(), own)),
+                _starts(tournament.matches(), shard_size),
+            )
+            _play(client, _shard_in_process, plan, starts, lines, version=native().VERSION)
+            results = results_of(pb.TournamentResults.FromString(tournament.merge(lines.name, out)), recipe)
+            if report:
+                results.report(report)
+            return results
+        file, files = os.fspath(path), {name: content.hex() for name, content in request.files.items()}
+        matches = json.loads(_run(binary, ["tournament", "run", "--dry-run", "--json", "--", file]))["matches"]
+        plan, version = (
+            json.dumps({"toml": request.toml, "files": files}).encode(),
+            _run(binary, ["--version"]).decode(),
+        )
+        _play(client, _shard_by_command, plan, _starts(matches, shard_size), lines, binary=binary, version=version)
+        outputs = [f"--{name}={os.fspath(value)}" for name, value in (("out", out), ("report", report)) if value]
         merged = _run(binary, ["tournament", "merge", "--json", *outputs, "--", file], stdin=lines)
-    results: TournamentResults = convert(json_format.Parse(merged, pb.TournamentResults(), ignore_unknown_fields=True))
-    return results
+    return results_of(json_format.Parse(merged, pb.TournamentResults(), ignore_unknown_fields=True), recipe)

@@ -1,17 +1,19 @@
 """A match as a PettingZoo parallel environment."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Unpack
 
 import numpy as np
 from gymnasium import spaces
 from numpy.typing import NDArray
 from pettingzoo import ParallelEnv
 
-from ._client import Client, Match, Seats
+from ._calls import PlayOptions
+from ._client import Client, Match
+from ._episodes import LocalEpisode, ServedEpisode, Venue
 from ._errors import EquicastError
 from ._games import GameLike
-from ._seats import Turn
+from ._results import Summary
 
 __all__ = ["parallel_env"]
 
@@ -21,32 +23,42 @@ Infos = dict[str, dict[str, Any]]
 
 class MatchEnv(ParallelEnv):  # type: ignore[misc]
     """Each remote seat is an agent, `player_SEAT`. It observes its calibrated forecast of the others' joint action,
-    and its info holds the `best_response` and the `last_actions`. An episode is one match, which is `env.match`.
+    and its info holds the `best_response` and the `last_actions`. An episode is one match; on a server, `env.match`.
     """
 
     metadata: ClassVar[dict[str, Any]] = {"name": "equicast_v0", "render_modes": []}
     render_mode = None
 
-    def __init__(self, client: Client, game: GameLike, seats: Sequence[str] | None, rounds: int) -> None:
-        self._client, self._game, self._rounds = client, client.game(game), rounds
-        shape = self._game.shape
-        self._agents_by_seat = list(seats or ["remote"] * len(shape))
-        self._seat_of = {
-            f"player_{seat}": seat for seat, agent in enumerate(self._agents_by_seat) if agent.split(":")[0] == "remote"
-        }
-        if len(self._agents_by_seat) != len(shape) or not self._seat_of:
-            raise EquicastError(f"name an agent for each of the {len(shape)} seats, at least one of them remote")
+    def __init__(
+        self,
+        client: Client | None,
+        game: GameLike,
+        seats: Sequence[str] | None,
+        rounds: int,
+        **options: Unpack[PlayOptions],
+    ) -> None:
+        self._venue = Venue(client, game, seats, rounds, options)
+        self._seat_of = {f"player_{seat}": seat for seat in self._venue.remote}
+        table = self._venue.table
         self.possible_agents = list(self._seat_of)
         self.agents: list[str] = []
-        self.action_spaces = {agent: spaces.Discrete(shape[seat]) for agent, seat in self._seat_of.items()}
+        self.action_spaces = {agent: spaces.Discrete(table.shape[seat]) for agent, seat in self._seat_of.items()}
         self.observation_spaces = {
-            agent: spaces.Box(0, 1, (self._game.payoffs[0].size // shape[seat],), np.float32)
-            for agent, seat in self._seat_of.items()
+            agent: spaces.Box(0, 1, (table.game.outcomes(seat),), np.float32) for agent, seat in self._seat_of.items()
         }
-        self.match: Match | None = None
-        self._seats: Seats | None = None
-        self._turns: dict[str, Turn] = {}
-        self._seeds = np.random.default_rng()
+        self._episode: LocalEpisode | ServedEpisode | None = None
+        self._observations: Observations = {}
+        self._advice: Infos = {}
+
+    @property
+    def match(self) -> Match | None:
+        return self._episode.match if self._episode else None
+
+    def summary(self) -> Summary:
+        """The episode's result so far."""
+        if self._episode is None:
+            raise EquicastError("no episode has begun; call reset")
+        return self._episode.summary()
 
     def action_space(self, agent: str) -> "spaces.Space[Any]":
         return self.action_spaces[agent]
@@ -56,62 +68,55 @@ class MatchEnv(ParallelEnv):  # type: ignore[misc]
 
     def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Observations, Infos]:
         self.close()
-        if seed is None:
-            seed = int(self._seeds.integers(2**53))
-        else:
-            self._seeds = np.random.default_rng(seed)
-        self.match = self._client.create_match(self._game, self._agents_by_seat, self._rounds, seed=seed)
-        first, *others = self._seat_of.values()
-        self._seats = self.match.join(first)
-        for seat in others:
-            self._seats.join(self.match.id, seat)
+        self._episode = self._venue.open(seed)
         self.agents = list(self.possible_agents)
-        return self._observe(self._advance(self._seats))
+        return self._observe(self._episode.turns, [])
 
-    def _advance(self, seats: Seats) -> list[int]:
-        """Takes every agent's next turn, or ends the episode. Returns the last round's actions."""
-        turns = {f"player_{turn.seat}": turn for _, turn in zip(self.agents, seats, strict=False)}
-        if len(turns) == len(self.agents):
-            self._turns = turns
-            return turns[self.agents[0]].last_actions
-        end, self.agents = seats._book.last_end, []
-        if end is None or end.state != "finished":
-            raise EquicastError(f"the match was {end.state if end else 'lost'}")
-        return list(end.last_actions)
-
-    def _observe(self, last_actions: list[int]) -> tuple[Observations, Infos]:
-        def forecast(agent: str, turn: Turn) -> NDArray[np.float32]:
-            size = self.observation_spaces[agent].shape[0]
-            return np.full(size, 1 / size, np.float32) if turn.forecast is None else turn.forecast.astype(np.float32)
-
-        infos = {
-            agent: {"best_response": turn.best_response, "last_actions": last_actions}
-            for agent, turn in self._turns.items()
-        }
-        return {agent: forecast(agent, turn) for agent, turn in self._turns.items()}, infos
+    def _observe(self, turns: list[Any], last_actions: list[int]) -> tuple[Observations, Infos]:
+        """After the last round there is no turn, and the last forecast stands."""
+        for agent, turn in zip(self.possible_agents, turns, strict=False):
+            self._observations[agent] = self._venue.observation(turn)
+            self._advice[agent] = {"best_response": turn.best_response}
+        infos = {agent: advice | {"last_actions": last_actions} for agent, advice in self._advice.items()}
+        return dict(self._observations), infos
 
     def step(
-        self, actions: dict[str, int]
+        self, actions: dict[str, int | str]
     ) -> tuple[Observations, dict[str, float], dict[str, bool], dict[str, bool], Infos]:
-        if self._seats is None or not self.agents:
+        """An illegal or missing action raises, and no seat moves."""
+        if self._episode is None or not self.agents:
             raise EquicastError("the episode is over; call reset")
-        if missing := set(self.agents) - set(actions):
-            raise EquicastError(f"no action was given for {sorted(missing)}")
-        for agent in self.agents:
-            self._turns[agent].play(actions[agent])
-        played = self._advance(self._seats)
-        observations, infos = self._observe(played)
-        rewards = {agent: float(self._game.payoffs[seat][tuple(played)]) for agent, seat in self._seat_of.items()}
+        if missing := [agent for agent in self.agents if agent not in actions]:
+            raise EquicastError(f"no action was given for {missing}")
+        moves = [self._venue.table.action(seat, actions[agent]) for agent, seat in self._seat_of.items()]
+        played, payoffs = self._episode.advance(moves)
+        if not self._episode.turns:
+            self.agents = []
+        observations, infos = self._observe(self._episode.turns, played)
+        rewards = {agent: payoffs[seat] for agent, seat in self._seat_of.items()}
         return observations, rewards, dict.fromkeys(rewards, False), dict.fromkeys(rewards, not self.agents), infos
 
     def close(self) -> None:
-        """Cancels the match if it is unfinished."""
-        if self._seats and self.match and self.agents:
-            self._seats.close()
-            self.match.cancel()
+        """Ends the episode. On a server, an unfinished match is deleted."""
+        if self._episode:
+            self._episode.abandon()
         self.agents = []
 
 
-def parallel_env(client: Client, game: GameLike, seats: Sequence[str] | None = None, rounds: int = 100) -> MatchEnv:
-    """`seats` names an agent for each seat, and the "remote" ones are yours; by default all are."""
-    return MatchEnv(client, game, seats, rounds)
+def parallel_env(
+    client: Client | GameLike | None = None,
+    game: GameLike | None = None,
+    seats: Sequence[str] | None = None,
+    rounds: int = 100,
+    **options: Unpack[PlayOptions],
+) -> MatchEnv:
+    """`parallel_env(game, seats=...)` runs in this process, and `parallel_env(client, game, seats=...)` on a server.
+
+    `seats` names an agent for each seat, and the "remote" ones are yours; by default all are.
+    """
+    if client is None or isinstance(client, Client):
+        return MatchEnv(client, game, seats, rounds, **options)
+    # Without a client, the arguments that were given by position lie one place early.
+    if isinstance(seats, int):
+        return MatchEnv(None, client, game, seats, **options)
+    return MatchEnv(None, client, seats if game is None else game, rounds, **options)

@@ -1,0 +1,151 @@
+"""Results on matplotlib axes. `style` goes to the main artist, so that several results can share one figure."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from ._errors import EquicastError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Chart: TypeAlias = Callable[[Any, Any, dict[str, Any]], None]
+_MOST_LINES = 12
+_GAP = "CE gap (share of the payoff range)"
+
+
+def draw(charts: Mapping[str, Chart], kind: Any, result: Any, ax: "Axes | None", style: dict[str, Any]) -> "Axes":
+    if ax is None and hasattr(kind, "get_xlim"):
+        kind, ax = next(iter(charts)), kind
+    if kind not in charts:
+        raise EquicastError(f"unknown kind of plot {kind!r}; choose from {', '.join(charts)}")
+    if ax is None:
+        try:
+            from matplotlib import pyplot
+        except ImportError:
+            raise EquicastError("plot() needs matplotlib; install it with `pip install matplotlib`") from None
+        ax = pyplot.subplots()[1]
+    charts[kind](result, ax, style)
+    return ax
+
+
+def _text(name: str) -> str:
+    return name.replace("$", r"\$")
+
+
+def _falling(ax: Any, label: str) -> None:
+    """Log axes, but linear below the least positive value if a curve reaches 0, so that 0 is drawn as 0."""
+    values = np.concatenate([np.asarray(line.get_ydata(), float) for line in ax.get_lines()])
+    positive = values[values > 1e-12]
+    ax.set(xscale="log", xlabel="Round", ylabel=label)
+    if len(positive) == np.isfinite(values).sum() > 0:
+        ax.set_yscale("log")
+    else:
+        ax.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(positive.min(initial=1))), linscale=0.4)
+        ax.set_ylim(0, 1.5 * positive.max(initial=1e-3))
+
+
+def _tolerance(ax: Any, tolerance: float) -> None:
+    if not any(line.get_gid() == "tolerance" for line in ax.get_lines()):
+        ax.axhline(tolerance, color="grey", linestyle=":", linewidth=1, gid="tolerance", label="tolerance")
+
+
+def _along(summary: Any, ax: Any, of: Callable[[Any], float | None], style: dict[str, Any]) -> None:
+    points = [(point.round, of(point)) for point in summary.checkpoints if of(point) is not None]
+    if not points:
+        raise EquicastError("this match has no such figure to plot")
+    ax.plot(*zip(*points, strict=True), **{"marker": "o" if len(points) == 1 else ""} | style)
+
+
+def _gap(summary: Any, ax: Any, style: dict[str, Any]) -> None:
+    _along(summary, ax, lambda point: point.relative_gap, style)
+    _tolerance(ax, summary.verdict.tolerance)
+    _falling(ax, _GAP)
+
+
+def _distance(summary: Any, ax: Any, style: dict[str, Any]) -> None:
+    _along(summary, ax, lambda point: point.ce_distance, style)
+    _falling(ax, "L1 distance to equilibrium")
+
+
+def _by_seat(summary: Any, ax: Any, field: str, style: dict[str, Any]) -> None:
+    seats = [seat for seat, player in enumerate(summary.players) if getattr(player, field) is not None]
+    if not seats or not all(point.players for point in summary.checkpoints):
+        raise EquicastError("this match has no such figure to plot")
+    for seat in seats[:_MOST_LINES]:
+        label = f"seat {seat}: {_text(summary.players[seat].name or summary.players[seat].agent)}"
+        _along(summary, ax, lambda point, seat=seat: getattr(point.players[seat], field), {"label": label} | style)  # type: ignore[misc]
+    ax.legend()
+
+
+def _payoffs(summary: Any, ax: Any, style: dict[str, Any]) -> None:
+    _by_seat(summary, ax, "mean_payoff", style)
+    ax.set(xscale="log", xlabel="Round", ylabel="Mean payoff so far")
+
+
+def _calibration(summary: Any, ax: Any, style: dict[str, Any]) -> None:
+    _by_seat(summary, ax, "calibration_l1", style)
+    _falling(ax, "Calibration score (L1)")
+
+
+def _joint(summary: Any, ax: Any, style: dict[str, Any]) -> None:
+    if len(summary.shape) != 2 or not len(summary.joint):
+        raise EquicastError("joint play is drawn for two players")
+    game, shares = summary._game(), summary.joint.reshape(summary.shape) / max(summary.rounds, 1)
+    ax.figure.colorbar(ax.imshow(shares, **{"cmap": "Blues", "vmin": 0} | style), ax=ax, label="Share of rounds")
+    for axis, name, labels in zip((ax.yaxis, ax.xaxis), game.players, game.actions, strict=True):
+        axis.set_label_text(_text(name))
+        if len(labels) <= 20:
+            axis.set_ticks(range(len(labels)), map(_text, labels))
+
+
+def polygon(solution: Any, ax: Any, style: dict[str, Any]) -> None:
+    if not solution.polygon:
+        raise EquicastError("the polygon of payoffs is traced for small games of two players")
+    ax.fill(*np.transpose(solution.polygon), alpha=0.25, edgecolor="C0", label="all equilibria")
+    ax.plot(*solution.payoffs, **{"marker": "o", "linestyle": "", "label": "this one"} | style)
+    ax.set(xlabel="Seat 0's payoff", ylabel="Seat 1's payoff")
+    ax.legend()
+
+
+def regrets(check: Any, ax: Any, style: dict[str, Any]) -> None:
+    seats = [str(seat) for seat in range(len(check.players))]
+    ax.bar(seats, [player.swap_regret for player in check.players], **style)
+    ax.set(xlabel="Seat", ylabel="Swap regret")
+
+
+def _standings(results: Any, ax: Any, style: dict[str, Any]) -> None:
+    rows = [row for row in results.standings if row.mean_payoff is not None]
+    margins = [0 if row.ci_low is None else row.mean_payoff - row.ci_low for row in rows]
+    ax.errorbar([row.mean_payoff for row in rows], range(len(rows)), xerr=margins, **{"fmt": "o", "capsize": 3} | style)
+    ax.set_yticks(range(len(rows)), [_text(row.agent) for row in rows])
+    ax.set(ylim=(len(rows) - 0.5, -0.5), xlabel="Payoff, from 0 at a seat's lowest to 1 at its highest")
+
+
+def _bands(studies: Sequence[Any], tolerance: float, ax: Any, style: dict[str, Any]) -> None:
+    if not 0 < len(studies) <= _MOST_LINES:
+        raise EquicastError(f"gaps are drawn for 1 to {_MOST_LINES} line-ups, not {len(studies)}; see `studies`")
+    one_game = len({study.game for study in studies}) == 1
+    for study in studies:
+        rounds, gaps = [point.round for point in study.curve], [point.gap for point in study.curve]
+        label = " v ".join(study.lineup) + ("" if one_game else f" in {study.game}")
+        (line,) = ax.plot(rounds, [gap.median for gap in gaps], **{"label": _text(label)} | style)
+        ax.fill_between(rounds, [gap.q10 for gap in gaps], [gap.q90 for gap in gaps], color=line.get_color(), alpha=0.2)
+    _tolerance(ax, tolerance)
+    _falling(ax, f"{_GAP}\nmedian, and 10th to 90th percentile")
+    ax.legend()
+
+
+def _gaps(results: Any, ax: Any, style: dict[str, Any]) -> None:
+    _bands(results.studies, results.tolerance, ax, style)
+
+
+OF_MATCH: dict[str, Chart] = {
+    "gap": _gap,
+    "distance": _distance,
+    "payoffs": _payoffs,
+    "calibration": _calibration,
+    "joint": _joint,
+}
+OF_TOURNAMENT: dict[str, Chart] = {"standings": _standings, "gap": _gaps}

@@ -1,0 +1,138 @@
+"""A match that is played a round at a time for its remote seats, in this process or on a server."""
+
+import functools
+from collections.abc import Sequence
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._calls import MatchOptions, PlayOptions
+from ._client import Client
+from ._engine import Progress
+from ._errors import EquicastError
+from ._games import GameLike
+from ._local import Stage
+from ._moves import Table
+from ._results import Summary
+
+Played = tuple[list[int], list[float]]
+
+
+class LocalEpisode:
+    """`turns` has one for each remote seat, and none once it is over. It pickles as its moves, which it plays again."""
+
+    match = None
+
+    def __init__(self, venue: "Venue", seed: int) -> None:
+        self._venue, self._seed = venue, seed
+        self._moves: list[list[int]] = []
+        self._match = venue.stage.open(venue.seats, venue.rounds, PlayOptions(**venue.options, seed=seed))
+        self.turns: list[Any] = self._match.turns(venue.table)
+
+    def advance(self, actions: list[int]) -> Played:
+        played: Played = self._match.advance(actions)
+        self._moves.append(actions)
+        self.turns = self._match.turns(self._venue.table)
+        return played
+
+    def summary(self) -> Summary:
+        return self._venue.stage.summary(self._match, self._venue.options, Progress(shown=False))
+
+    def abandon(self) -> None:
+        self.turns = []
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _replay, (self._venue, self._seed, self._moves, bool(self.turns))
+
+
+def _replay(venue: "Venue", seed: int, moves: list[list[int]], is_open: bool) -> LocalEpisode:
+    episode = LocalEpisode(venue, seed)
+    for actions in moves:
+        episode.advance(actions)
+    if not is_open:
+        episode.abandon()
+    return episode
+
+
+class ServedEpisode:
+    def __init__(self, venue: "Venue", client: Client, seed: int) -> None:
+        self._venue = venue
+        options = cast(MatchOptions, {**venue.options, "seed": seed})
+        self.match = client.create_match(venue.source, venue.seats, venue.rounds, **options)
+        self._seats = self.match.join(venue.remote[0])
+        for seat in venue.remote[1:]:
+            self._seats.join(self.match.id, seat)
+        self.turns = self._next_turns()
+
+    def _next_turns(self) -> list[Any]:
+        turns = [turn for _, turn in zip(self._venue.remote, self._seats, strict=False)]
+        return sorted(turns, key=lambda turn: turn.seat) if len(turns) == len(self._venue.remote) else []
+
+    def advance(self, actions: list[int]) -> Played:
+        for turn, action in zip(self.turns, actions, strict=True):
+            turn.play(action)
+        self.turns = self._next_turns()
+        if self.turns:
+            return self.turns[0].last_actions, self.turns[0].last_payoffs
+        end = self._seats._book.last_end
+        if end is None or end.state != "finished":
+            raise EquicastError(f"the match was {end.state if end else 'lost'}")
+        return end.last_actions[:], self._venue.table.payoffs(end.last_actions[:])
+
+    def summary(self) -> Summary:
+        return self.match.summary()
+
+    def abandon(self) -> None:
+        """Takes an unfinished match off the server. A finished one is a result, and stays."""
+        self._seats.close()
+        if self.turns and not self._seats._methods.closed:
+            self.turns = []
+            self.match.cancel()
+            self.match.delete()
+
+
+class Venue:
+    """What an environment's episodes share."""
+
+    def __init__(
+        self, client: Client | None, source: GameLike, seats: Sequence[str] | None, rounds: int, options: PlayOptions
+    ) -> None:
+        if "seed" in options:
+            raise TypeError("give the seed to reset(seed=...)")
+        self._client, self.source, self.rounds, self.options = client, source, rounds, options
+        self.table = Table(client.game(source) if client else self.stage.game)
+        count = len(self.table.shape)
+        self.seats = list(seats or ["remote"] * count)
+        if not all(isinstance(agent, str) for agent in self.seats):
+            raise EquicastError("an environment's seats are built-in agents, and `remote` for those that you play")
+        self.remote = [seat for seat, agent in enumerate(self.seats) if agent.split(":")[0] == "remote"]
+        if len(self.seats) != count or not self.remote:
+            raise EquicastError(f"name an agent for each of the {count} seats, at least one of them remote")
+        self._seeds = np.random.default_rng()
+
+    @functools.cached_property
+    def stage(self) -> Stage:
+        return Stage(self.source)
+
+    def __getstate__(self) -> dict[str, Any]:
+        if self._client:
+            raise EquicastError(
+                "an environment on a server cannot be pickled; leave the client out to run it in process"
+            )
+        return {name: value for name, value in vars(self).items() if name != "stage"}
+
+    def open(self, seed: int | None) -> LocalEpisode | ServedEpisode:
+        if seed is None:
+            seed = int(self._seeds.integers(2**53))
+        else:
+            self._seeds = np.random.default_rng(seed)
+        return ServedEpisode(self, self._client, seed) if self._client else LocalEpisode(self, seed)
+
+    def observation(self, turn: Any) -> NDArray[np.float32]:
+        """The seat's forecast, or even odds if it has no adviser."""
+        if (forecast := turn.forecast) is not None:
+            observation: NDArray[np.float32] = forecast.astype(np.float32)
+            return observation
+        size = self.table.game.outcomes(turn.seat)
+        return np.full(size, 1 / size, np.float32)

@@ -1,0 +1,69 @@
+"""How results show themselves in a notebook. Every name is escaped."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any
+
+_MOST_ROWS = 30
+
+
+def _cell(value: object) -> str:
+    if value is None:
+        return ""
+    return f"{value:.4g}" if isinstance(value, float) else escape(str(value))
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Columns that hold nothing are left out."""
+    shown = list(itertools.islice(rows, _MOST_ROWS + 1))
+    kept = [column for column in range(len(headings)) if any(row[column] is not None for row in shown)]
+    lines = ["".join(f"<th>{headings[column]}</th>" for column in kept)]
+    lines += ["".join(f"<td>{_cell(row[column])}</td>" for column in kept) for row in shown[:_MOST_ROWS]]
+    more = f"<p>Only the first {_MOST_ROWS} are shown.</p>" if len(shown) > _MOST_ROWS else ""
+    return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>" + more
+
+
+def _page(title: str, lines: Iterable[str], table: str) -> str:
+    # The class keeps a notebook from reading dollar signs in names as mathematics.
+    text = "".join(f"<p>{escape(line)}</p>" for line in lines)
+    return f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(title)}</b></p>{text}{table}</div>'
+
+
+def _notes(notices: Iterable[str]) -> list[str]:
+    return [f"Note: {notice}." for notice in notices]
+
+
+def summary(result: Any) -> str:
+    title = f"{result.game or 'Match'}: {result.rounds:,} rounds" + (
+        "" if result.seed is None else f", seed {result.seed}"
+    )
+    stopped = [f"Stopped early: {result.stopped}."] if result.stopped else []
+    rows = (
+        (seat, player.name or player.agent, player.mean_payoff, player.swap_regret, player.calibration_l1)
+        for seat, player in enumerate(result.players)
+    )
+    table = _table(["seat", "agent", "mean payoff", "swap regret", "calibration"], rows)
+    return _page(title, [*stopped, result.verdict.text, *_notes(result.notices)], table)
+
+
+def solution(result: Any) -> str:
+    ranges = result.payoff_ranges or [(None, None)] * len(result.payoffs)
+    rows = ((seat, payoff, *ranges[seat]) for seat, payoff in enumerate(result.payoffs))
+    table = _table(["seat", "payoff", "lowest in any equilibrium", "highest in any"], rows)
+    return _page(f"An equilibrium with welfare {result.welfare:.4g}", _notes(result.notices), table)
+
+
+def check(result: Any) -> str:
+    title = f"The distribution is {'' if result.is_equilibrium else 'not '}a correlated equilibrium"
+    rows = ((seat, player.mean_payoff, player.swap_regret) for seat, player in enumerate(result.players))
+    return _page(title, _notes(result.notices), _table(["seat", "payoff", "swap regret"], rows))
+
+
+def tournament(result: Any) -> str:
+    title = (
+        f"{result.name or 'Tournament'}: {result.played:,} of {result.matches:,} matches, {result.rounds:,} rounds each"
+    )
+    failed = [f"{result.failed:,} of the matches failed, and count in no figure."] if result.failed else []
+    rows = ((row.agent, row.mean_payoff, row.ci_low, row.ci_high, row.swap_regret) for row in result.standings)
+    return _page(title, failed, _table(["entrant", "payoff, from 0 to 1", "95% from", "to", "swap regret"], rows))

@@ -1,0 +1,151 @@
+"""The calls that run in this process, with no server. They need the package equicast-engine."""
+
+import functools
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, Unpack, cast
+
+from numpy.typing import ArrayLike
+
+from . import _calls as calls
+from . import _plans as plans
+from ._calls import PlayOptions
+from ._engine import Progress, native
+from ._errors import EquicastError
+from ._games import Game, GameLike, PathLike, from_message, to_source
+from ._messages import convert, results_of, summary_of
+from ._moves import Act, Agent, Table, act_of, floats, name_of, seat_text, spread
+from ._results import Check, Listing, Solution, Summary, TournamentResults
+from ._rounds import Recording
+from .v1 import equicast_pb2 as pb
+
+
+def _load(source: GameLike) -> Any:
+    return native().Game(to_source(source).SerializeToString())
+
+
+def games() -> list[Listing]:
+    """The built-in games and families."""
+    return [convert(listing) for listing in pb.ListGamesResponse.FromString(native().games()).games]
+
+
+def agents() -> list[Listing]:
+    """The built-in agents."""
+    return [convert(listing) for listing in pb.ListAgentsResponse.FromString(native().agents()).agents]
+
+
+def game(source: GameLike) -> Game:
+    """A game's payoffs and labels."""
+    return calls.read_game(pb.GetGameResponse.FromString(_load(source).message()))
+
+
+def solve(
+    game: GameLike, objective: str = "welfare", *, coarse: bool = False, ranges: bool = False, progress: bool = True
+) -> Solution:
+    """The best correlated equilibrium for "welfare", "min-welfare", "fairest", "max-entropy" or "player=SEAT"."""
+    request = pb.SolveRequest(objective=objective, coarse=coarse, ranges=ranges)
+    with Progress(shown=progress) as show:
+        solution: Solution = convert(pb.SolveResponse.FromString(_load(game).solve(request.SerializeToString(), show)))
+    return solution
+
+
+def check(game: GameLike, joint: ArrayLike, tolerance: float | None = None, *, progress: bool = True) -> Check:
+    """Whether probabilities or counts of the profiles are a correlated equilibrium."""
+    request = pb.CheckRequest(joint=floats(joint), tolerance=tolerance)
+    with Progress(shown=progress) as show:
+        finding: Check = convert(pb.CheckResponse.FromString(_load(game).check(request.SerializeToString(), show)))
+    return finding
+
+
+def _start(agent: Agent, fresh: bool, table: Table | None, game: bytes) -> tuple[Act, Table]:
+    """The engine calls this when a seat is first to move."""
+    return act_of(agent, fresh=fresh), table or Table(from_message(pb.Game.FromString(game)))
+
+
+class Stage:
+    """A game that has been read, on which any number of matches may be played."""
+
+    def __init__(self, source: GameLike) -> None:
+        self.engine_game = _load(source)
+        self._message = pb.GetGameResponse.FromString(self.engine_game.message())
+        self.game = calls.read_game(self._message)
+        self._written = repr(os.fspath(source)) if isinstance(source, str | os.PathLike) else "game"
+
+    def open(self, seats: Agent | Sequence[Agent], rounds: float, options: PlayOptions) -> Any:
+        if unknown := set(options) - set(PlayOptions.__annotations__):
+            raise TypeError(f"unknown options {sorted(unknown)}; choose from {list(PlayOptions.__annotations__)}")
+        agents, is_shared = spread(seats, len(self.game.shape))
+        request = calls.match_request([seat_text(agent) for agent in agents], rounds, cast(calls.MatchOptions, options))
+        table = Table(self.game)
+        guests = [
+            (seat, name_of(agent), functools.partial(_start, agent, is_shared, table))
+            for seat, agent in enumerate(agents)
+            if not isinstance(agent, str)
+        ]
+        return native().Match(self.engine_game, request.SerializeToString(), guests)
+
+    def summary(self, match: Any, options: PlayOptions, show: Progress) -> Summary:
+        summary = pb.Summary.FromString(match.summary(show))
+        # The names that `calibrated` stood for play the same in every release.
+        seats = [player.name or repr(player.agent) for player in summary.players]
+        settings = "".join(f", {key}={value!r}" for key, value in {**options, "seed": summary.seed}.items())
+        written = seats[0] if len(set(seats)) == 1 else f"[{', '.join(seats)}]"
+        recipe = f"equicast.play({self._written}, {written}, rounds={summary.rounds}{settings})"
+        recording = Recording.from_engine(match.recording(), len(seats))
+        return summary_of(pb.GetMatchResponse(summary=summary, game=self._message.game), recipe, recording)
+
+
+def play(
+    game: GameLike,
+    seats: Agent | Sequence[Agent] = "calibrated",
+    rounds: float = 1000,
+    *,
+    progress: bool = True,
+    **options: Unpack[PlayOptions],
+) -> Summary:
+    """Plays a match. A seat is a built-in agent's name, a function of the turn, or an object with `act(turn)`.
+
+    One agent fills every seat, each with a copy of its own. An object that is given one seat plays itself, and can be
+    looked at afterwards.
+    """
+    stage = Stage(game)
+    named = seats if isinstance(seats, list | tuple) else [seats]
+    if any(isinstance(seat, str) and seat.split(":")[0].strip() == "remote" for seat in named):
+        raise EquicastError("a remote seat needs a server; here, put a function of the turn in its place")
+    match = stage.open(seats, rounds, options)
+    with Progress("rounds", progress) as show:
+        match.run(show)
+        return stage.summary(match, options, show)
+
+
+def open_tournament(request: bytes, agents: Mapping[str, Agent]) -> Any:
+    starts = [(name, functools.partial(_start, agent, True, None)) for name, agent in agents.items()]
+    return native().Tournament(request, starts)
+
+
+def tournament_recipe(plan: plans.PlanLike, request: pb.CreateTournamentRequest) -> str:
+    return request.toml if isinstance(plan, Mapping) else f"equicast.tournament({os.fspath(plan)!r})"
+
+
+def tournament(
+    plan: plans.PlanLike,
+    agents: Mapping[str, Agent] | None = None,
+    *,
+    jobs: int | None = None,
+    out: PathLike | None = None,
+    progress: bool = True,
+) -> TournamentResults:
+    """Plays the tournament in a TOML file, or in a dict with the same keys.
+
+    A dict's games and entrants may be Python's own, and `agents` plays remote entrants, by name. Each seat of each
+    match gets a fresh copy. `jobs` and `out` are those of the command line.
+    """
+    if jobs is not None and not 1 <= jobs <= 1024:
+        raise EquicastError(f"jobs must be from 1 to 1024, not {jobs}")
+    request, own = plans.request_of(plan, agents)
+    try:
+        with Progress("matches", progress) as show:
+            answer = open_tournament(request.SerializeToString(), own).run(jobs or 0, out, show)
+    except EquicastError as error:
+        raise plans.without_line(error) if isinstance(plan, Mapping) else error from None
+    return results_of(pb.TournamentResults.FromString(answer), tournament_recipe(plan, request))

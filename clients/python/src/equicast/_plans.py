@@ -1,0 +1,117 @@
+"""A tournament's file or dict, as a request with the game files that it names."""
+
+import json
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from . import _games
+from ._engine import native
+from ._errors import EquicastError
+from ._games import PathLike
+from ._moves import Advised, Agent, name_of, seat_text
+from .v1 import equicast_pb2 as pb
+
+# A TOML file, or a dict with the same keys.
+PlanLike: TypeAlias = PathLike | Mapping[str, Any]
+
+
+def _named_files(plan: Mapping[str, Any], folder: Path) -> dict[str, bytes]:
+    items = plan.get("games", [])
+    games = [
+        item.get("game", "") if isinstance(item, dict) else item for item in (items if isinstance(items, list) else [])
+    ]
+    candidates = {part for name in map(str, games) for part in (name, *name.split(":")[0].split(","))}
+    return {name: (folder / name).read_bytes() for name in candidates if os.path.isfile(folder / name)}
+
+
+def from_file(path: PathLike) -> pb.CreateTournamentRequest:
+    content = Path(path).read_bytes()
+    text = content.decode("utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
+    try:
+        plan = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise EquicastError(f"{path}: {error}") from None
+    return pb.CreateTournamentRequest(toml=text, files=_named_files(plan, Path(path).parent))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, range):
+        return list(value)
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    raise EquicastError(f"a tournament's settings are text, numbers, lists and dicts; not {value!r}")
+
+
+class _Translation:
+    """Takes Python's own games and agents out of a dict, and leaves what a file would say in their place."""
+
+    def __init__(self) -> None:
+        self.files: dict[str, bytes] = {}
+        self.agents: dict[str, Agent] = {}
+
+    def game(self, item: Any) -> Any:
+        table = dict(item) if isinstance(item, Mapping) else {"game": item}
+        if "game" not in table or isinstance(table["game"], str | os.PathLike):
+            return item
+        game = pb.GetGameResponse.FromString(
+            native().Game(_games.to_source(table["game"]).SerializeToString()).message()
+        ).game
+        fields = {"shape": list(game.shape), "payoffs": [list(tensor.values) for tensor in game.payoffs]}
+        fields |= {"players": list(game.players), "actions": [list(labels.values) for labels in game.actions]}
+        number = len(self.files) + 1
+        self.files[f"game-{number}.json"] = json.dumps(fields).encode()
+        return {"name": game.title or f"game {number}"} | table | {"game": f"game-{number}.json"}
+
+    def entrant(self, item: Any) -> Any:
+        table = dict(item) if isinstance(item, Mapping) else {"agent": item}
+        agent = table.get("agent", "")
+        if isinstance(agent, str):
+            return item
+        name = table.setdefault("name", name_of(agent))
+        if self.agents.get(name) is agent:
+            return name
+        if name in self.agents:
+            raise EquicastError(f"two agents are called {name!r}; write one as {{'name': ..., 'agent': ...}}")
+        self.agents[name] = agent
+        return table | {"agent": seat_text(agent)}
+
+
+def _as_list(items: Any) -> list[Any]:
+    return list(items) if isinstance(items, list | tuple) else [items]
+
+
+def request_of(
+    plan: PlanLike, agents: Mapping[str, Agent] | None
+) -> tuple[pb.CreateTournamentRequest, dict[str, Agent]]:
+    """The request, and the agent for each remote entrant."""
+    agents = dict(agents or {})
+    if any(isinstance(agent, str | Advised) for agent in agents.values()):
+        raise EquicastError("`agents` holds functions and objects; the plan names built-in agents and advisers")
+    if not isinstance(plan, Mapping):
+        return from_file(plan), agents
+    translation, settings = _Translation(), {key: value for key, value in plan.items() if value is not None}
+    for key, translate in (("games", translation.game), ("entrants", translation.entrant)):
+        if key in settings:
+            settings[key] = [translate(item) for item in _as_list(settings[key])]
+    if "pools" in settings:
+        settings["pools"] = [[translation.entrant(item) for item in _as_list(pool)] for pool in settings["pools"]]
+    if "seed" in settings:
+        # TOML has no whole numbers past 2**63.
+        settings["seed"] = str(settings["seed"])
+    text = json.dumps(settings, default=_plain)
+    files = _named_files(json.loads(text), Path()) | translation.files
+    return pb.CreateTournamentRequest(toml=native().toml_of(text), files=files), translation.agents | agents
+
+
+def without_line(error: EquicastError) -> EquicastError:
+    """A dict has no lines to point at."""
+    error.args = (re.sub(r"^line \d+, column \d+: ", "", str(error)),)
+    return error

@@ -1,0 +1,70 @@
+"""One seat against hosted opponents, as a Gymnasium environment."""
+
+from collections.abc import Sequence
+from typing import Any, Unpack
+
+import gymnasium
+import numpy as np
+from numpy.typing import NDArray
+
+from ._calls import PlayOptions
+from ._client import Client
+from ._errors import EquicastError
+from ._games import GameLike
+from ._local import game as load_game
+from ._results import Summary
+from .pettingzoo import MatchEnv
+
+__all__ = ["SeatEnv"]
+
+Observation = NDArray[np.float32]
+
+
+class SeatEnv(gymnasium.Env[Observation, Any]):
+    """It observes its calibrated forecast of the others, and its info holds the `best_response` and the `last_actions`.
+
+    `opponents` is one built-in agent for all the other seats, or one for each. With a `client` it plays on that server.
+    """
+
+    def __init__(
+        self,
+        game: GameLike,
+        opponents: Sequence[str] | str = "calibrated",
+        rounds: int = 100,
+        *,
+        seat: int = 0,
+        client: Client | None = None,
+        **options: Unpack[PlayOptions],
+    ) -> None:
+        count = len((client.game(game) if client else load_game(game)).shape)
+        others = [opponents] * (count - 1) if isinstance(opponents, str) else list(opponents)
+        if not 0 <= seat < count:
+            raise EquicastError(f"there is no seat {seat}; they run from 0 to {count - 1}")
+        self._env = MatchEnv(client, game, [*others[:seat], "remote", *others[seat:]], rounds, **options)
+        if len(self._env.possible_agents) > 1:
+            raise EquicastError("the opponents must be built-in agents; equicast.pettingzoo takes several remote seats")
+        self._agent = self._env.possible_agents[0]
+        self.action_space = self._env.action_space(self._agent)
+        self.observation_space = self._env.observation_space(self._agent)
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        super().reset(seed=seed)
+        observations, infos = self._env.reset(seed)
+        return observations[self._agent], infos[self._agent]
+
+    def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        agent = self._agent
+        observations, rewards, terminations, truncations, infos = self._env.step({agent: action})
+        return observations[agent], rewards[agent], terminations[agent], truncations[agent], infos[agent]
+
+    def summary(self) -> Summary:
+        """The episode's result so far."""
+        return self._env.summary()
+
+    def close(self) -> None:
+        self._env.close()
+
+
+gymnasium.register("equicast/Seat-v0", entry_point="equicast.gymnasium:SeatEnv")
