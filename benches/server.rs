@@ -62,7 +62,7 @@ fn echo(request: pb::PlayRequest) -> pb::PlayResponse {
             forecast,
             best_response: Some(1),
             last_actions,
-            substitutions: 0,
+            ..Default::default()
         })
     };
     let answer = |command: pb::Command| match command.command {

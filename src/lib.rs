@@ -24,6 +24,8 @@ pub mod engine;
 
 pub mod tournament;
 
+mod recorded;
+
 mod reproduce;
 
 mod store;

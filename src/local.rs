@@ -1,8 +1,11 @@
 //! A tournament's results on this machine, for the command line and for Python alike.
 
+use std::fs::File;
+use std::io::Write;
 use std::path::Path;
 
 use crate::base::error::{Error, ErrorKind, Result, ensure};
+use crate::report::files::{MATCHES, match_rows};
 use crate::store::{Store, StoredTournament, tally};
 use crate::tournament::{Bundle, MatchResult, Plan, Results};
 
@@ -23,13 +26,14 @@ impl Scorebook {
             Err(error) if error.kind() == ErrorKind::NotFound => store.create_tournament(LOCAL, bundle, &plan)?,
             found => found?,
         };
+        let begun = store.bundle(stored.key)?;
         ensure!(
-            store.bundle(stored.key)?.means_the_same(bundle),
+            begun.means_the_same(bundle),
             Invalid,
             "{} holds the results of a different tournament; choose another --out, or remove that folder",
             folder.unwrap_or(Path::new("")).display()
         );
-        let plan = stored.restore(plan);
+        let plan = stored.restore(Plan { mediators: begun.mediators, ..plan });
         Ok((Self { store, stored }, plan))
     }
 
@@ -68,7 +72,20 @@ impl Scorebook {
         Ok(())
     }
 
-    pub fn results(&self, plan: &Plan) -> Result<Results> {
-        tally(plan, |from| self.store.results(self.stored.key, from))
+    /// Also writes a row for each match in `folder`.
+    pub fn results(&self, plan: &Plan, folder: Option<&Path>) -> Result<Results> {
+        let mut rows = folder.map(create_rows).transpose()?;
+        tally(plan, |from| {
+            let results = self.store.results(self.stored.key, from)?;
+            if let Some(rows) = &mut rows {
+                rows.write_all(match_rows(plan, &results, from == 0, true)?.as_bytes())?;
+            }
+            Ok(results)
+        })
     }
+}
+
+pub(crate) fn create_rows(folder: &Path) -> Result<File> {
+    let created = std::fs::create_dir_all(folder).and_then(|()| File::create(folder.join(MATCHES)));
+    created.map_err(|cause| Error::from(cause).within(folder.display()))
 }

@@ -1,5 +1,6 @@
 //! The paper's claims, measured over several seeds. docs/paper.md says what each one tests.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use rayon::prelude::*;
@@ -8,6 +9,7 @@ use serde::Serialize;
 use crate::base::error::Result;
 use crate::base::numeric::{self, log_slope};
 use crate::engine::{Config, Match};
+use crate::equilibrium::{Mediator, Objective, Target};
 use crate::forecast::Scores;
 use crate::forecast::registry::distance_bound;
 use crate::forecast::run::{Report, against};
@@ -43,7 +45,7 @@ pub(crate) struct Findings {
 type Step = fn(&mut Findings) -> Result<()>;
 
 /// The groups of claims, in the paper's order.
-pub(crate) const STEPS: [Step; 9] = [
+pub(crate) const STEPS: [Step; 10] = [
     Findings::calibration,
     Findings::solvers,
     Findings::mean,
@@ -52,6 +54,7 @@ pub(crate) const STEPS: [Step; 9] = [
     Findings::book,
     Findings::predecessors,
     Findings::equilibrium,
+    Findings::mediation,
     Findings::skill,
 ];
 
@@ -287,6 +290,35 @@ impl Findings {
             ("fictitious".into(), average(fictitious.into_iter())),
         ];
         self.charts.push(Chart { title: "Convergence in Shapley's game", y: "CE gap", curves });
+        Ok(())
+    }
+
+    /// Foster and Vohra's converse: calibrated play can end at any correlated equilibrium.
+    fn mediation(&mut self) -> Result<()> {
+        let (mut curves, mut worst, early) = (Vec::new(), 0.0f64, self.rounds.div_ceil(10));
+        for name in ["chicken", "shapley", "random:actions=4:seed=2", "random:players=3:actions=2:seed=2"] {
+            let game = Arc::new(Game::builtin(name)?);
+            let mediator = Some(Arc::new(Mediator::new(&game, &Target::Best(Objective::Welfare))?));
+            let play = |&seed: &u64| {
+                let config = Config::new(game.clone(), ["adaptive"], self.rounds);
+                let mut play = Match::new(Config { seed, mediator: mediator.clone(), ..config })?;
+                play.run()?;
+                Ok(play
+                    .checkpoints()
+                    .iter()
+                    .filter_map(|point| Some((point.round, point.mediator_distance?)))
+                    .collect())
+            };
+            let runs = self.seeds.par_iter().map(play).collect::<Result<Vec<Vec<_>>>>()?;
+            worst =
+                runs.iter().flatten().filter(|point| point.0 >= early).fold(worst, |worst, point| worst.max(point.1));
+            curves.push((name.into(), average(runs.into_iter())));
+        }
+        let claim = format!(
+            "With a mediator, adaptive is within 0.03 (L1) of the best equilibrium of four games at each checkpoint from round {early}"
+        );
+        self.claim("-", claim, format!("worst distance {worst:.4}"), worst <= 0.03);
+        self.charts.push(Chart { title: "Steered to the best equilibrium", y: "L1 distance to the target", curves });
         Ok(())
     }
 

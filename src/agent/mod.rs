@@ -1,6 +1,7 @@
 //! Agents: the [`Agent`] trait for your own, and the built-in ones, which are every forecaster with a best response
 //! and their rivals.
 
+mod advised;
 mod blum_mansour;
 mod exploiter;
 mod hedge;
@@ -35,6 +36,7 @@ static RIVALS: &[Entry<Build>] = &[
     exploiter::ENTRY,
     q_learning::ENTRY,
     win_stay::ENTRY,
+    advised::OBEDIENT,
 ];
 
 /// Every built-in agent, with its options, guarantee and citation.
@@ -53,7 +55,10 @@ pub(crate) fn build(text: &str, seat: &Seat) -> Result<(Box<dyn Strategy>, &'sta
     if forecasters::names().any(|known| known == name) {
         let responder = Responder::new(text, seat)?;
         let guarantee = responder.guarantee();
-        return Ok((Box::new(responder), guarantee));
+        return Ok(match seat.mediator.filter(|_| forecasters::is_calibrated(name)) {
+            Some(mediator) => (Box::new(advised::Advised::new(responder, seat, mediator)), guarantee),
+            None => (Box::new(responder), guarantee),
+        });
     }
     check_name(text)?;
     let (entry, spec) = Spec::find(text, "agent", RIVALS)?;

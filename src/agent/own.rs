@@ -19,6 +19,8 @@ pub struct Turn<'a> {
     pub forecast: Option<&'a [f64]>,
     /// The best response to that forecast.
     pub best_response: Option<usize>,
+    /// What the mediator tells this seat to play, if the match has one.
+    pub recommendation: Option<usize>,
     /// Every seat's action in the round before. Empty in round 1.
     pub last_actions: &'a [usize],
     /// Every seat's payoff in the round before. Empty in round 1.

@@ -8,7 +8,7 @@ use crate::forecast::{Forecaster, Regions};
 use crate::game::SeatView;
 
 pub(crate) struct Responder {
-    forecaster: Forecaster,
+    pub forecaster: Forecaster,
     view: Arc<SeatView>,
     expected: Vec<f64>,
 }

@@ -5,11 +5,14 @@ use std::sync::Arc;
 use crate::base::error::Result;
 use crate::base::random::Random;
 use crate::base::spec::Spec;
-use crate::forecast::{Alias, Forecaster};
+use crate::equilibrium::Mediator;
+use crate::forecast::{Alias, Forecaster, Scores};
 use crate::game::{Game, SeatView};
 
-/// One seat's way of playing. Each round `act` is called once, and then `observe`.
+/// One seat's way of playing. Each round it is told of any recommendation, `act` is called once, and then `observe`.
 pub(crate) trait Strategy: Send {
+    fn advise(&mut self, _recommendation: usize) {}
+
     fn act(&mut self) -> Result<usize>;
 
     fn observe(&mut self, seen: &Seen);
@@ -17,6 +20,9 @@ pub(crate) trait Strategy: Send {
     fn forecaster(&self) -> Option<&Forecaster> {
         None
     }
+
+    /// Adds what its forecaster does not know to that one's scores.
+    fn amend(&self, _scores: &mut Scores) {}
 
     /// The memory it holds beyond a few vectors of actions.
     fn bytes(&self) -> usize {
@@ -52,12 +58,13 @@ pub(crate) struct Seat<'a> {
     pub index: usize,
     pub seed: u64,
     pub alias: Alias,
+    pub mediator: Option<&'a Arc<Mediator>>,
 }
 
 impl<'a> Seat<'a> {
     /// Where `calibrated` has today's meaning.
     pub fn new(game: &'a Arc<Game>, index: usize, seed: u64) -> Self {
-        Self { game, index, seed, alias: Alias::CURRENT }
+        Self { game, index, seed, alias: Alias::CURRENT, mediator: None }
     }
 
     pub(super) fn actions(&self) -> usize {

@@ -6,6 +6,7 @@ use prost::Message;
 
 use super::waiting::{Tick, solving};
 use crate::base::error::{Error, Result, error};
+use crate::engine::{Config, analysis};
 use crate::forecast::Forecaster;
 use crate::game::{Game, MAX_PAYOFFS};
 use crate::rpc::convert::{code, game_from, mirror};
@@ -28,6 +29,12 @@ impl Loaded {
         let mut notices = Vec::new();
         let game = Arc::new(game_from(decode(source)?, MAX_PAYOFFS, &mut notices)?);
         Ok(Self { game, notices })
+    }
+
+    pub(super) fn config(&self, request: pb::CreateMatchRequest, tick: Tick) -> Result<Config> {
+        let (game, is_quick) = (self.game.clone(), request.mediator.is_none() || analysis::is_quick(&self.game));
+        let config = move || requests::config(game, request);
+        if is_quick { config() } else { solving(tick, config) }
     }
 
     /// A GetGameResponse.

@@ -4,11 +4,13 @@
 
 mod game;
 mod play;
+mod selection;
 mod tournament;
 mod waiting;
 
 pub use crate::tournament::Maker;
 pub use game::{Loaded, agents, check, game_message, games, scores, solve, status_code};
 pub use play::{Local, Recording, match_report};
+pub use selection::{Lineup, Shown, analyse, study, view_report};
 pub use tournament::{Contest, toml_of, tournament_report};
 pub use waiting::{Progress, Tick};

@@ -13,7 +13,7 @@ use crate::engine::{Match, Summary, is_remote};
 use crate::game::Game;
 use crate::report::page;
 use crate::rpc::convert::mirror;
-use crate::rpc::{Record, pb, requests};
+use crate::rpc::{Record, pb};
 
 /// Unless the caller says otherwise, actions are kept while the seats times the rounds are at most this.
 const KEPT_MOVES: u64 = 20_000_000;
@@ -29,6 +29,8 @@ pub struct Recording {
     pub actions: Vec<u16>,
     /// Empty unless it has trembles.
     pub trembled: Vec<u8>,
+    /// Empty unless it has a mediator.
+    pub recommendations: Vec<u16>,
     /// Empty unless it records everything.
     pub forecasts: Vec<f64>,
     /// The length of each seat's forecast; 0 if it makes none.
@@ -46,11 +48,16 @@ pub struct Local {
 
 impl Local {
     /// From a CreateMatchRequest, with `guests` in remote seats.
-    pub fn new(loaded: &Loaded, request: &[u8], guests: Vec<(usize, String, Box<dyn Agent>)>) -> Result<Self> {
+    pub fn new(
+        loaded: &Loaded,
+        request: &[u8],
+        guests: Vec<(usize, String, Box<dyn Agent>)>,
+        tick: Tick,
+    ) -> Result<Self> {
         let mut request: pb::CreateMatchRequest = decode(request)?;
         let asked: Option<Record> =
             request.record.take().map(mirror).transpose().map_err(|error| error.within("record"))?;
-        let mut play = Match::new(requests::config(loaded.game.clone(), request)?)?;
+        let mut play = Match::new(loaded.config(request, tick)?)?;
         for (seat, name, agent) in guests {
             play = play.with_guest(seat, &name, agent)?;
         }
@@ -74,6 +81,7 @@ impl Local {
         let (recording, seats) = (&mut self.recording, self.play.records());
         if self.record != Record::Summary {
             recording.actions.extend(seats.clone().map(|seat| seat.action as u16));
+            recording.recommendations.extend(seats.clone().filter_map(|seat| Some(seat.recommendation? as u16)));
             if self.play.config().tremble > 0.0 {
                 recording.trembled.extend(seats.clone().map(|seat| u8::from(seat.trembled)));
             }

@@ -106,8 +106,8 @@ fn play(
 }
 
 fn finish(book: &Scorebook, plan: &Plan, out: Option<&Path>) -> Result<Vec<u8>> {
-    let results = book.results(plan)?;
-    out.into_iter().try_for_each(|folder| report::tournament::write_files(folder, &results))?;
+    let results = book.results(plan, out)?;
+    out.into_iter().try_for_each(|folder| report::files::write_files(folder, &results))?;
     Ok(mirror::<pb::TournamentResults>(results)?.encode_to_vec())
 }
 

@@ -1,14 +1,17 @@
 //! `equicast agent`.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::console::{self, Console};
 use super::remote::{ServerAddress, follow};
 use crate::agent::{self, Seat, Seen, Strategy};
 use crate::base::error::{Result, ensure};
 use crate::base::random::seed_or_fresh;
+use crate::equilibrium::{Mediator, Target};
+use crate::game::Game;
 use crate::report::{self, table};
-use crate::rpc::{Client, Session, Turn, pb};
+use crate::rpc::{Client, Session, Turn, Watched, pb};
 
 #[derive(clap::Subcommand)]
 pub(super) enum AgentCommand {
@@ -54,44 +57,56 @@ impl AgentCommand {
     }
 }
 
-/// An agent that has chosen its action for `round`.
+/// An agent that has learned the rounds before `round`.
 struct Seated {
     agent: Box<dyn Strategy>,
     round: u64,
-    action: usize,
+    /// Its action in that round, once it has chosen.
+    action: Option<usize>,
 }
 
 impl Seated {
-    fn learn(&mut self, turn: &Turn, actions: &[usize]) -> Result<()> {
+    fn choose(&mut self, recommendation: Option<usize>) -> Result<usize> {
+        if let Some(action) = self.action {
+            return Ok(action);
+        }
+        recommendation.into_iter().for_each(|told| self.agent.advise(told));
+        Ok(*self.action.insert(self.agent.act()?))
+    }
+
+    fn learn(&mut self, turn: &Turn, actions: &[usize], recommendation: Option<usize>) -> Result<()> {
+        self.choose(recommendation)?;
         self.agent.observe(&Seen::new(&turn.game, turn.seat, actions));
         self.round += 1;
-        self.agent.act().map(|action| self.action = action)
+        self.action = None;
+        Ok(())
     }
 
     /// Learns the rounds before `turn`. Any that passed while it was away come from the match's record.
     async fn catch_up(&mut self, client: &Client, turn: &Turn) -> Result<()> {
-        if self.round + 1 < turn.round {
-            let request = pb::WatchMatchRequest {
-                match_id: turn.match_id.clone(),
-                from_round: self.round,
-                no_wait: true,
-                ..Default::default()
+        if self.round + u64::from(self.action.is_some()) < turn.round {
+            let (match_id, from_round) = (turn.match_id.clone(), self.round);
+            let request = pb::WatchMatchRequest { match_id, from_round, no_wait: true, ..Default::default() };
+            let take = |batch: Watched| {
+                let mut missed = batch.rounds.iter().filter(|round| round.round < turn.round);
+                missed.try_for_each(|round| {
+                    self.learn(turn, &round.actions, round.recommendations.get(turn.seat).copied())
+                })
             };
-            follow(client, request, |batch| {
-                batch
-                    .rounds
-                    .iter()
-                    .filter(|round| round.round < turn.round)
-                    .try_for_each(|round| self.learn(turn, &round.actions))
-            })
-            .await?;
+            follow(client, request, take).await?;
         }
         if self.round < turn.round {
-            self.learn(turn, &turn.last_actions)?;
+            self.learn(turn, &turn.last_actions, None)?;
         }
         self.round = turn.round;
         Ok(())
     }
+}
+
+/// The match's mediator, which is no secret.
+async fn mediator_of(client: &Client, id: &str, game: &Game) -> Result<Option<Arc<Mediator>>> {
+    let target = client.summary(id).await?.mediator.map(|mediation| Target::Joint(mediation.target));
+    target.map(|target| Mediator::new(game, &target).map(Arc::new)).transpose()
 }
 
 impl Run {
@@ -103,10 +118,11 @@ impl Run {
             None => client.list_matches(true, usize::MAX).await?.pop(),
         };
         if let Some(info) = info {
-            let (game, open) = (client.game(&info.id).await?.into(), info.seats.iter().position(|seat| seat.open));
+            let (game, open) = (Arc::new(client.game(&info.id).await?), info.seats.iter().position(|seat| seat.open));
             let index = self.seat.or(open).unwrap_or(0);
             ensure!(index < info.seats.len(), Invalid, "there is no seat {index}");
-            agent::build(&self.agent, &Seat::new(&game, index, 0))?;
+            let mediator = if info.mediator.is_some() { mediator_of(client, &info.id, &game).await? } else { None };
+            agent::build(&self.agent, &Seat { mediator: mediator.as_ref(), ..Seat::new(&game, index, 0) })?;
         }
         Ok(())
     }
@@ -143,15 +159,21 @@ impl Run {
                 seats.retain(|(id, seat), _| session.holds(id, *seat));
                 tracing::debug!("playing seat {} of match {}", turn.seat, turn.match_id);
                 *last_match = Some(turn.match_id.clone());
-                let (mut agent, _) =
-                    agent::build(&self.agent, &Seat::new(&turn.game, turn.seat, seed_or_fresh(self.seed)?))?;
-                seats.insert(key.clone(), Seated { action: agent.act()?, agent, round: 1 });
+                let mediator = match turn.recommendation {
+                    Some(_) => mediator_of(client, &turn.match_id, &turn.game).await?,
+                    None => None,
+                };
+                let seat =
+                    Seat { mediator: mediator.as_ref(), ..Seat::new(&turn.game, turn.seat, seed_or_fresh(self.seed)?) };
+                seats
+                    .insert(key.clone(), Seated { agent: agent::build(&self.agent, &seat)?.0, round: 1, action: None });
             }
             if let Some(seated) = seats.get_mut(&key) {
                 seated.catch_up(client, &turn).await?;
+                let action = seated.choose(turn.recommendation)?;
                 session.play_with_forecast(
                     &turn,
-                    seated.action,
+                    action,
                     seated.agent.forecaster().map_or(&[], |forecaster| forecaster.latest()),
                 );
             }

@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::console::{self, Console};
-use crate::base::error::{Result, error};
+use crate::base::error::{Error, Result, ensure, error};
 use crate::base::text;
 use crate::equilibrium::{self, CHECK_TOLERANCE, SolveOptions};
 use crate::game::{self, Format, Game, ReadOptions, joint};
+use crate::recorded::looks_like_log;
 use crate::report::{analysis, table};
 
 #[derive(clap::Args)]
@@ -14,7 +15,7 @@ pub(super) struct GameArgument {
     /// A built-in game (see `game list`), a file, - for standard input, or two matrix files as A.csv,B.csv
     pub game: String,
     #[command(flatten)]
-    reading: ReadOptions,
+    pub reading: ReadOptions,
 }
 
 impl GameArgument {
@@ -96,8 +97,15 @@ impl Check {
     pub fn run(self, console: &Console) -> Result<()> {
         let (game, name, mut notices) = (self.game.load()?, self.joint_file.display(), Vec::new());
         let reading = ReadOptions { sheet: self.joint_sheet, ..self.game.reading };
-        let joint = joint::read(&game, &text::read_input(&self.joint_file)?, &reading, self.mixed, &mut notices);
+        let bytes = text::read_input(&self.joint_file)?;
+        let advice = "`equicast analyse GAME LOG` judges a log of rounds";
+        ensure!(!looks_like_log(&bytes), Invalid, "{name} is a log of rounds, not a distribution; {advice}");
+        let joint = joint::read(&game, &bytes, &reading, self.mixed, &mut notices);
         notices.iter().for_each(|notice| tracing::warn!("{name}: {notice}"));
+        let is_long = bytes.iter().filter(|&&byte| byte == b'\n').count() > game.shape()[0] + 2;
+        let joint = joint.map_err(|error| {
+            if is_long { Error::new(error.kind(), format!("{error}. If these are rounds, {advice}")) } else { error }
+        });
         let joint = joint.map_err(|error| error.within(name))?;
         let check = console::solving(|| equilibrium::check(&game, &joint, self.tolerance))?;
         console.show(&check, || analysis::check(&game, &check))

@@ -1,6 +1,7 @@
 //! The command line. It is no part of the library's interface.
 
 mod agent;
+mod analyse;
 mod backup;
 mod command_line;
 mod console;
@@ -12,6 +13,7 @@ mod play;
 mod remote;
 mod reproduce;
 mod serve;
+mod study;
 mod tournament;
 
 use std::ffi::OsString;
@@ -32,6 +34,9 @@ Examples:
   equicast forecast --nature adversary --outcomes 3
   equicast forecast predictions.csv --column y --hint-column p
   equicast solve chicken
+  equicast play chicken --mediator welfare
+  equicast study stag-hunt --runs 200
+  equicast analyse prisoners-dilemma experiment.csv --group
   equicast serve --data equicast-data
 
 EQUICAST_LOG=debug shows more of what happens.";
@@ -53,6 +58,11 @@ enum Command {
     Demo(demo::Demo),
     /// Play a match, here or on a server
     Play(play::Play),
+    /// Play many seeds of a line-up, and group them by where they end
+    Study(study::Study),
+    /// Judge play that was recorded elsewhere
+    #[command(visible_alias = "analyze")]
+    Analyse(analyse::Analyse),
     /// Forecast a sequence of outcomes and score the forecasts
     Forecast(forecast::Forecast),
     /// Find the best correlated equilibrium of a game
@@ -85,6 +95,8 @@ impl Command {
         match self {
             Self::Demo(command) => console::block_on(command.run(console)),
             Self::Play(command) => command.run(console),
+            Self::Study(command) => command.run(console),
+            Self::Analyse(command) => command.run(console),
             Self::Forecast(command) => command.run(console),
             Self::Solve(command) => command.run(console),
             Self::Check(command) => command.run(console),

@@ -1,6 +1,7 @@
 //! `equicast play`.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::command_line;
 use super::console::{self, Console};
@@ -10,6 +11,7 @@ use crate::base::error::{Result, ensure, error};
 use crate::base::{random, text};
 use crate::engine::analysis::{self, Analyst};
 use crate::engine::{Config, DEFAULT_TOLERANCE, Match, PlayerResult, Summary, is_remote};
+use crate::equilibrium::{Mediator, Target};
 use crate::game::Game;
 use crate::report::log::Log;
 use crate::report::{self, page};
@@ -35,17 +37,45 @@ pub(super) struct MatchArguments {
     /// The chance that a move is replaced by one drawn at random
     #[arg(long, value_name = "CHANCE", default_value_t = 0.0)]
     tremble: f64,
+    /// Tell each seat its part of a profile drawn from a target: an objective of `solve`, such as welfare, or a file
+    /// that `check` takes
+    #[arg(long, value_name = "OBJECTIVE|FILE")]
+    mediator: Option<String>,
 }
 
 impl MatchArguments {
     pub fn new_match(&self) -> Result<NewMatch> {
+        let game = self.game.load()?;
         Ok(NewMatch {
             seed: self.seed,
             tolerance: Some(self.tolerance),
             tremble: self.tremble,
-            ..NewMatch::new(self.game.load()?, &self.agents, self.rounds)
+            mediator: target(&game, self.mediator.as_deref())?,
+            ..NewMatch::new(game, &self.agents, self.rounds)
         })
     }
+
+    /// Refuses to write over a file that the match is read from.
+    pub fn keep_inputs<'a>(&self, outputs: impl Iterator<Item = &'a PathBuf> + Clone) -> Result<()> {
+        let mut inputs = [&self.game.game].into_iter().chain(&self.mediator);
+        inputs.try_for_each(|input| console::keep_input(Path::new(input), outputs.clone()))
+    }
+}
+
+pub(super) fn target(game: &Game, text: Option<&str>) -> Result<Option<Target>> {
+    text.map(|text| Target::read(game, text, &mut |name| text::read_input(Path::new(name)))).transpose()
+}
+
+/// The match as this process would play it.
+pub(super) fn config_of(new: NewMatch) -> Result<Config> {
+    let mediator = new.mediator.map(|target| console::solving(|| Mediator::new(&new.game, &target)));
+    Ok(Config {
+        seed: random::seed_or_fresh(new.seed)?,
+        tolerance: new.tolerance.unwrap_or(DEFAULT_TOLERANCE),
+        tremble: new.tremble,
+        mediator: mediator.transpose().map_err(|error| error.within("the mediator"))?.map(Arc::new),
+        ..Config::new(new.game, new.seats, new.rounds)
+    })
 }
 
 #[derive(clap::Args)]
@@ -67,7 +97,7 @@ pub(super) struct Play {
 
 impl Play {
     pub fn run(self, console: &Console) -> Result<()> {
-        console::keep_input(Path::new(&self.arguments.game.game), self.log.iter().chain(&self.report))?;
+        self.arguments.keep_inputs(self.log.iter().chain(&self.report))?;
         let new = self.arguments.new_match()?;
         let (game, (summary, outcome)) = match &self.server {
             Some(address) => (new.game.clone(), console::block_on(self.on_server(address, new))?),
@@ -87,15 +117,13 @@ impl Play {
     }
 
     /// The result so far, and the error that cut it short, if one did.
-    fn here(&self, NewMatch { game, seats, rounds, seed, .. }: NewMatch) -> Result<(Summary, Result<()>)> {
-        ensure!(!seats.iter().any(|seat| is_remote(seat)), Invalid, "a remote seat needs a server; add --server ADDR");
-        let config = Config {
-            seed: random::seed_or_fresh(seed)?,
-            tolerance: self.arguments.tolerance,
-            tremble: self.arguments.tremble,
-            ..Config::new(game, seats, rounds)
-        };
-        let mut game = Match::new(config)?;
+    fn here(&self, new: NewMatch) -> Result<(Summary, Result<()>)> {
+        ensure!(
+            !new.seats.iter().any(|seat| is_remote(seat)),
+            Invalid,
+            "a remote seat needs a server; add --server ADDR"
+        );
+        let (rounds, mut game) = (new.rounds, Match::new(config_of(new)?)?);
         game.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
         let mut log = self.open_log()?;
         let (stopped, outcome) = console::repeat(rounds, |_| {

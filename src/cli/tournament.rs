@@ -10,7 +10,7 @@ use super::console::{self, Console};
 use super::remote::ServerAddress;
 use crate::base::error::{Result, ensure};
 use crate::forecast::Alias;
-use crate::local::Scorebook;
+use crate::local::{Scorebook, create_rows};
 use crate::report::table::count;
 use crate::report::{self, page};
 use crate::rpc::{Client, ConnectOptions, Patience};
@@ -137,16 +137,21 @@ impl TournamentCommand {
                 console.show(&invitations, || report::tournament::invitations(&invitations))
             }
             Self::Shard { file, from, to } => shard(&file, from, to),
-            Self::Merge { file, output } => output.show(console, merge(&file)?, false),
+            Self::Merge { file, output } => output.show(console, merge(&file, output.out.as_deref())?, false),
         }
     }
 }
 
 impl Output {
+    async fn fetch_rows(&self, client: &Client, id: &str) -> Result<()> {
+        let Some(folder) = &self.out else { return Ok(()) };
+        client.export_tournament(id, &mut create_rows(folder)?).await
+    }
+
     /// `replays` says that the command plays the matches, and so must pin their agents to reproduce them.
     fn show(&self, console: &Console, results: Results, replays: bool) -> Result<()> {
         console.show(&results, || report::tournament::results(&results))?;
-        self.out.iter().try_for_each(|folder| report::tournament::write_files(folder, &results))?;
+        self.out.iter().try_for_each(|folder| report::files::write_files(folder, &results))?;
         let Some(path) = &self.report else { return Ok(()) };
         let command = match results.calibrated.as_ref().filter(|_| replays) {
             Some(alias) => command_line::typed().with(&["--calibrated"], [alias]),
@@ -161,6 +166,7 @@ impl OnServer {
         let (_, results) = console::block_on(async {
             let client = self.server.connect().await?;
             first(&client, &self.id).await?;
+            self.output.fetch_rows(&client, &self.id).await?;
             client.tournament(&self.id).await
         })?;
         self.output.show(console, results, false)
@@ -224,6 +230,7 @@ impl Run {
         if !wait(&client, &id).await? {
             client.cancel_tournament(&id).await?;
         }
+        self.output.fetch_rows(&client, &id).await?;
         Ok(client.tournament(&id).await?.1)
     }
 
@@ -259,7 +266,7 @@ impl Run {
                 }
             );
         }
-        book.results(&plan)
+        book.results(&plan, self.output.out.as_deref())
     }
 }
 
@@ -277,9 +284,9 @@ fn shard(file: &Path, from: u64, to: u64) -> Result<()> {
     })
 }
 
-fn merge(file: &Path) -> Result<Results> {
+fn merge(file: &Path, out: Option<&Path>) -> Result<Results> {
     let (bundle, plan) = Bundle::read(file)?;
     let (mut book, plan) = Scorebook::open(None, &bundle, plan)?;
     book.merge(&plan, std::io::stdin().lock().lines().map(|line| Ok(line?)))?;
-    book.results(&plan)
+    book.results(&plan, out)
 }

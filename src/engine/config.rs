@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::agent;
+use crate::agent::{self, Seat};
 use crate::base::error::{Result, ensure};
 use crate::base::random::derive_seed;
-use crate::equilibrium::check_tolerance;
+use crate::equilibrium::{Mediator, check_tolerance};
 use crate::forecast::Alias;
 use crate::game::Game;
 
@@ -28,6 +28,8 @@ pub struct Config {
     pub tolerance: f64,
     /// The chance that a seat's move is replaced by one drawn evenly from all its actions.
     pub tremble: f64,
+    /// Tells each seat, every round, its part of a profile drawn from a target.
+    pub mediator: Option<Arc<Mediator>>,
     /// What `calibrated` stands for.
     pub(crate) alias: Alias,
 }
@@ -43,6 +45,7 @@ impl Config {
             seed: 0,
             tolerance: DEFAULT_TOLERANCE,
             tremble: 0.0,
+            mediator: None,
             alias: Alias::CURRENT,
         }
     }
@@ -53,6 +56,7 @@ impl Config {
         ensure!((1..=MAX_ROUNDS).contains(&rounds), Invalid, "rounds must be from 1 to {MAX_ROUNDS}, not {rounds}");
         check_tolerance(self.tolerance)?;
         check_tremble(self.tremble)?;
+        self.mediator.iter().try_for_each(|mediator| mediator.check_fit(&self.game))?;
         if self.seats.len() <= 1 {
             self.seats = vec![self.seats.pop().unwrap_or(agent::DEFAULT.into()); seats];
         }
@@ -65,6 +69,10 @@ impl Config {
         Ok(self)
     }
 
+    pub(crate) fn seat(&self, index: usize) -> Seat<'_> {
+        Seat { game: &self.game, index, seed: self.seed, alias: self.alias, mediator: self.mediator.as_ref() }
+    }
+
     /// What an outside agent in `seat` is given for its own draws. It tells nothing of the match's seed.
     pub(crate) fn agent_seed(&self, seat: usize) -> u64 {
         derive_seed(self.seed, &format!("agent {seat}"))
@@ -74,7 +82,10 @@ impl Config {
     pub(crate) fn base_bytes(&self) -> usize {
         let vectors: usize = self.game.shape().iter().map(|actions| 128 * self.game.profiles() / actions).sum();
         // A seat's text is kept by the match, its forecaster and its record.
-        (48 << 10) + vectors + 3 * self.seats.iter().map(String::len).sum::<usize>()
+        (48 << 10)
+            + vectors
+            + self.mediator.as_ref().map_or(0, |mediator| 2 * mediator.bytes())
+            + 3 * self.seats.iter().map(String::len).sum::<usize>()
     }
 }
 

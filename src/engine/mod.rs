@@ -17,8 +17,10 @@
 //! ```
 
 pub(crate) mod analysis;
+mod chance;
 mod config;
 mod deadlines;
+pub(crate) mod ending;
 mod player;
 mod round;
 mod summary;
@@ -29,22 +31,19 @@ pub use deadlines::{Deadlines, Policy};
 pub(crate) use player::{check_seat, is_remote, uses_alias};
 pub use round::Round;
 pub(crate) use round::SeatRecord;
-pub use summary::{Checkpoint, PlayerResult, SeatStats, Summary, Welfare};
+pub(crate) use summary::frequencies;
+pub use summary::{Checkpoint, Mediation, PlayerResult, SeatStats, Summary, Welfare};
 
-use rand::RngExt;
-
-use crate::agent::{Agent, Seat, Seen, Turn};
+use crate::agent::{Agent, Seen, Turn};
 use crate::base::error::{Result, ensure, error};
 use crate::base::numeric::next_checkpoint;
-use crate::base::random::Random;
 use crate::base::spec::check_distribution;
 use crate::equilibrium::{Gaps, Since, Streak, regrets};
+use chance::{Recommender, Trembler};
 use player::Player;
 
 /// Checkpoints of larger games leave out the joint play, which only the summary then has.
 const MAX_CHECKPOINT_PROFILES: usize = 1024;
-/// Far from the seats' streams, which are numbered from 0.
-const TREMBLE_STREAM: u64 = u64::MAX - 1;
 
 /// What a remote seat is told before it moves. No other seat may learn it until the round has resolved.
 #[derive(Clone, Copy, Debug)]
@@ -54,6 +53,8 @@ pub struct Offer<'a> {
     pub forecast: Option<&'a [f64]>,
     /// The best response to it.
     pub best_response: Option<usize>,
+    /// What the mediator tells this seat to play, if the match has one.
+    pub recommendation: Option<usize>,
 }
 
 /// The caller's own agent in a remote seat.
@@ -69,7 +70,8 @@ pub struct Match {
     config: Config,
     players: Vec<Player>,
     guests: Vec<Guest>,
-    trembles: Random,
+    recommender: Option<Box<Recommender>>,
+    trembler: Option<Box<Trembler>>,
     /// Each seat's action and payoff in the last round. Both are empty before the first.
     actions: Vec<usize>,
     payoffs: Vec<f64>,
@@ -90,14 +92,14 @@ impl Match {
     pub fn new(config: Config) -> Result<Self> {
         let config = config.checked()?;
         let seat = |(index, text): (usize, &String)| {
-            Player::new(text, &Seat { game: &config.game, index, seed: config.seed, alias: config.alias })
-                .map_err(|error| error.within(format_args!("seat {index}")))
+            Player::new(text, &config.seat(index)).map_err(|error| error.within(format_args!("seat {index}")))
         };
         let players = config.seats.iter().enumerate().map(seat).collect::<Result<_>>()?;
         let joint = vec![0.0; config.game.profiles()];
         Ok(Self {
             streak: Streak::new(&config.game, config.tolerance),
-            trembles: Random::new(config.seed, TREMBLE_STREAM),
+            recommender: Recommender::of(&config)?,
+            trembler: Trembler::of(&config),
             config,
             players,
             guests: Vec::new(),
@@ -124,6 +126,19 @@ impl Match {
         Ok(self)
     }
 
+    /// Makes it a record of play elsewhere. The caller gives every move, forecast and recommendation.
+    pub(crate) fn recorded(mut self) -> Self {
+        self.recommender = None;
+        for (seat, player) in self.players.iter_mut().enumerate() {
+            player.become_record(&self.config.game, seat);
+        }
+        self
+    }
+
+    pub(crate) fn advise(&mut self, seat: usize, recommendation: usize) {
+        self.players[seat].advise(recommendation);
+    }
+
     /// The match's settings, with one agent named for each seat.
     pub fn config(&self) -> &Config {
         &self.config
@@ -144,6 +159,9 @@ impl Match {
     pub(crate) fn prepare(&mut self) -> Result<()> {
         if !self.chosen {
             ensure!(!self.is_over(), WrongState, "the match is over");
+            if let Some(recommender) = &mut self.recommender {
+                recommender.recommend(&mut self.players, self.config.game.shape());
+            }
             for (seat, player) in self.players.iter_mut().enumerate() {
                 player.choose().map_err(|error| error.within(format_args!("seat {seat}")))?;
             }
@@ -170,8 +188,8 @@ impl Match {
     pub fn offer(&mut self, seat: usize) -> Result<Offer<'_>> {
         self.check_remote(seat)?;
         self.prepare()?;
-        let player = &self.players[seat];
-        Ok(Offer { forecast: player.forecast(), best_response: player.forecast().map(|_| player.choice) })
+        let Turn { forecast, best_response, recommendation, .. } = self.turn(seat, 0);
+        Ok(Offer { forecast, best_response, recommendation })
     }
 
     /// Gives the remote `seat`'s action for this round, and its own forecast if it wants that scored. An error
@@ -219,6 +237,7 @@ impl Match {
             seed,
             forecast: player.forecast(),
             best_response: player.forecast().map(|_| player.choice),
+            recommendation: player.recommendation,
             last_actions: &self.actions,
             last_payoffs: &self.payoffs,
         }
@@ -241,17 +260,6 @@ impl Match {
         asked
     }
 
-    /// The draws do not depend on the moves, so a replay that submits the moves as played makes the same ones.
-    fn tremble(&mut self) {
-        let generator = self.trembles.generator();
-        for (player, &actions) in self.players.iter_mut().zip(self.config.game.shape()) {
-            player.trembled = generator.random_bool(self.config.tremble);
-            if player.trembled {
-                player.choice = generator.random_range(0..actions);
-            }
-        }
-    }
-
     /// Resolves a round. Every remote seat must have moved, or have an agent. After an error of kind
     /// [`crate::ErrorKind::Limit`] the match cannot go on, but its summary stands.
     pub fn step(&mut self) -> Result<()> {
@@ -262,8 +270,8 @@ impl Match {
         if let Some(seat) = (0..self.players.len()).find(|&seat| self.awaits(seat)) {
             return Err(error!(WrongState, "seat {seat} has not moved in round {}", self.round + 1));
         }
-        if self.config.tremble > 0.0 {
-            self.tremble();
+        if let Some(trembler) = &mut self.trembler {
+            trembler.shake(&mut self.players, self.config.game.shape());
         }
         self.actions.clear();
         self.actions.extend(self.players.iter().map(|player| player.choice));
@@ -321,7 +329,7 @@ impl Match {
         Since::Exactly(self.streak.since())
     }
 
-    fn counts(&self) -> Vec<u64> {
+    pub(crate) fn counts(&self) -> Vec<u64> {
         self.joint.iter().map(|&count| count as u64).collect()
     }
 
@@ -350,6 +358,11 @@ impl Match {
             cce_gap: gaps.external,
             relative_gap: gaps.relative,
             ce_distance: None,
+            mediator_distance: self
+                .config
+                .mediator
+                .as_ref()
+                .map(|mediator| mediator.distance(&self.joint, self.round.max(1) as f64)),
             joint: if game.profiles() <= MAX_CHECKPOINT_PROFILES { self.counts() } else { Vec::new() },
             players,
         }
@@ -360,7 +373,7 @@ impl Match {
         let now = self.measure();
         let players = self.players.iter().zip(&self.config.seats).zip(&now.players);
         let mut players: Vec<_> =
-            players.map(|((player, text), stats)| player.result(text, stats.regret.clone())).collect();
+            players.map(|((player, text), stats)| player.result(text, stats.regret.clone(), self.round)).collect();
         for guest in &self.guests {
             players[guest.seat].name = Some(guest.name.clone());
         }
@@ -385,6 +398,7 @@ impl Match {
         let mut warnings: Vec<_> =
             self.players.iter().filter_map(|player| player.warning(self.config.rounds)).collect();
         warnings.dedup();
+        warnings.extend(self.config.mediator.as_ref().and_then(|mediator| mediator.notice()).map(String::from));
         if self.config.tremble > 0.0 {
             warnings.push("trembles count in the regrets, so the agents' guarantees do not bound the gap".into());
         }

@@ -1,16 +1,23 @@
 //! Who fills a seat. A remote seat is a hosted agent whose action an outsider overrides, so one that always takes
 //! the advice plays the hosted agent's very match.
 
+use std::sync::Arc;
+
 use super::round::SeatRecord;
 use super::summary::{PlayerResult, SeatStats};
 use crate::agent::{self, Seat, Seen, Strategy};
 use crate::base::error::{Result, ensure};
+use crate::base::numeric;
 use crate::base::spec::name_of;
 use crate::equilibrium::Regret;
 use crate::forecast::score::Scorer;
 use crate::forecast::{Forecaster, Scores};
+use crate::game::{Game, SeatView};
 
 const REMOTE: &str = "remote";
+const RECORDED: &str = "recorded";
+/// Of several best responses to a logged forecast, the one that was played counts.
+const LOGGED_TIE: f64 = 1e-6;
 /// Past this much memory an outsider's forecasts are taken to lie on no grid, and only their skill is scored.
 const MAX_OWN_FORECAST_BYTES: usize = 16 << 20;
 
@@ -31,6 +38,29 @@ pub(crate) fn uses_alias(text: &str) -> bool {
     name_of(&agent) == agent::DEFAULT
 }
 
+/// A log's forecasts, with their errors summed by best response.
+struct Logged {
+    view: Arc<SeatView>,
+    errors: Vec<f64>,
+    losses: Vec<f64>,
+}
+
+impl Logged {
+    fn record(&mut self, forecast: &[f64], seen: &Seen) {
+        self.errors.resize(self.view.actions * forecast.len(), 0.0);
+        self.losses.resize(self.view.actions, 0.0);
+        let best = self.view.best_response(forecast, &mut self.losses);
+        let response = if self.losses[seen.played] - self.losses[best] <= LOGGED_TIE { seen.played } else { best };
+        let errors = &mut self.errors[response * forecast.len()..][..forecast.len()];
+        numeric::add_scaled(errors, 1.0, forecast);
+        errors[seen.outcome] -= 1.0;
+    }
+
+    fn summed_error(&self) -> f64 {
+        self.errors.iter().map(|error| error.abs()).sum()
+    }
+}
+
 pub(super) struct Player {
     agent: Box<dyn Strategy>,
     guarantee: &'static str,
@@ -42,6 +72,10 @@ pub(super) struct Player {
     pub substitutions: u64,
     own_forecast: Vec<f64>,
     own_scorer: Option<Box<Scorer>>,
+    pub recommendation: Option<usize>,
+    obeyed: u64,
+    /// Set in a record of play elsewhere, whose forecasts are scored as the seat's.
+    logged: Option<Box<Logged>>,
 }
 
 impl Player {
@@ -73,7 +107,19 @@ impl Player {
             substitutions: 0,
             own_forecast,
             own_scorer,
+            recommendation: None,
+            obeyed: 0,
+            logged: None,
         })
+    }
+
+    pub fn become_record(&mut self, game: &Game, seat: usize) {
+        self.logged = Some(Box::new(Logged { view: game.view(seat).clone(), errors: Vec::new(), losses: Vec::new() }));
+    }
+
+    pub fn advise(&mut self, recommendation: usize) {
+        self.recommendation = Some(recommendation);
+        self.agent.advise(recommendation);
     }
 
     #[inline]
@@ -94,9 +140,11 @@ impl Player {
         self.agent.observe(seen);
         self.moved = false;
         self.substitutions += u64::from(self.substituted);
+        self.obeyed += u64::from(self.recommendation == Some(seen.played));
         if !self.own_forecast.is_empty() {
             let scorer = self.own_scorer.get_or_insert_with(|| Box::new(Scorer::new(self.own_forecast.len(), true)));
             scorer.record(&self.own_forecast, seen.outcome);
+            self.logged.iter_mut().for_each(|logged| logged.record(&self.own_forecast, seen));
             if scorer.bytes() > MAX_OWN_FORECAST_BYTES {
                 scorer.forget_cells();
             }
@@ -115,26 +163,40 @@ impl Player {
             own_forecast,
             substituted: self.substituted,
             trembled: self.trembled,
+            recommendation: self.recommendation,
         }
     }
 
     pub fn scores(&self) -> Scores {
-        self.agent.forecaster().map(Forecaster::scores).unwrap_or_default()
+        if let Some((logged, scorer)) = self.logged.as_ref().zip(self.own_scorer.as_ref()) {
+            return Scores { decision_bias: Some(logged.summed_error() / scorer.rounds() as f64), ..scorer.scores() };
+        }
+        let mut scores = self.agent.forecaster().map(Forecaster::scores).unwrap_or_default();
+        self.agent.amend(&mut scores);
+        scores
     }
 
-    pub fn result(&self, text: &str, regret: Regret) -> PlayerResult {
+    pub fn result(&self, text: &str, regret: Regret, rounds: u64) -> PlayerResult {
         let forecaster = self.agent.forecaster();
-        let (scores, diagrams) = forecaster.map(Forecaster::final_scores).unwrap_or_default();
+        let own_scorer = self.own_scorer.as_deref();
+        let scorer = if self.logged.is_some() { own_scorer } else { forecaster.map(Forecaster::scorer) };
+        let scores = Scores { calibration_uniform: scorer.and_then(Scorer::uniform), ..self.scores() };
         let name = forecaster.map(|forecaster| forecaster.name().to_owned());
+        let agent = match self.logged {
+            Some(_) => RECORDED.into(),
+            None if self.remote => REMOTE.into(),
+            None => name.clone().unwrap_or(text.into()),
+        };
         PlayerResult {
-            agent: if self.remote { REMOTE.into() } else { name.clone().unwrap_or(text.into()) },
+            agent,
             name: None,
-            forecaster: name,
+            forecaster: name.or(scorer.map(|_| RECORDED.into())),
             guarantee: forecaster.map_or(self.guarantee, Forecaster::guarantee).into(),
             stats: SeatStats { regret, scores },
+            obedience: self.recommendation.filter(|_| rounds > 0).map(|_| self.obeyed as f64 / rounds as f64),
             substitutions: self.substitutions,
-            own_forecast: self.own_scorer.as_ref().map(|scorer| scorer.scores()),
-            diagrams,
+            own_forecast: own_scorer.filter(|_| self.logged.is_none()).map(Scorer::scores),
+            diagrams: scorer.map(Scorer::diagrams).unwrap_or_default(),
         }
     }
 
@@ -152,6 +214,6 @@ impl Player {
 }
 
 /// Whether the agent written `text` can take this seat.
-pub(crate) fn check_seat(text: &str, game: &std::sync::Arc<crate::game::Game>, index: usize) -> Result<()> {
-    Player::new(text, &Seat::new(game, index, 0)).map(drop)
+pub(crate) fn check_seat(text: &str, seat: &Seat) -> Result<()> {
+    Player::new(text, seat).map(drop)
 }

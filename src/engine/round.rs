@@ -10,6 +10,7 @@ pub(crate) struct SeatRecord<'a> {
     pub own_forecast: Option<&'a [f64]>,
     pub substituted: bool,
     pub trembled: bool,
+    pub recommendation: Option<usize>,
 }
 
 /// A resolved round: one line of a log.
@@ -31,6 +32,9 @@ pub struct Round {
     /// The seats whose move was replaced by a random one, which may be the same.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub trembled: Vec<usize>,
+    /// What the mediator told each seat. Empty if the match has none.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub recommendations: Vec<usize>,
 }
 
 impl Round {
@@ -45,6 +49,7 @@ impl Round {
             forecasts: seats.clone().map(|seat| seat.forecast.map(<[f64]>::to_vec)).collect(),
             substituted: those(|seat| seat.substituted),
             trembled: those(|seat| seat.trembled),
+            recommendations: seats.clone().filter_map(|seat| seat.recommendation).collect(),
             own_forecasts: seats.filter(|_| any_own).map(|seat| seat.own_forecast.map(<[f64]>::to_vec)).collect(),
         }
     }

@@ -33,6 +33,8 @@ pub struct Checkpoint {
     pub relative_gap: f64,
     /// The L1 distance to the correlated equilibria. Larger games get it at fewer checkpoints.
     pub ce_distance: Option<f64>,
+    /// The L1 distance to the mediator's target, if there is one.
+    pub mediator_distance: Option<f64>,
     /// How often each profile was played. Empty past 1,024 profiles.
     pub joint: Vec<u64>,
     /// By seat.
@@ -55,6 +57,8 @@ pub struct PlayerResult {
     /// Its payoff, regrets and scores.
     #[serde(flatten)]
     pub stats: SeatStats,
+    /// The share of the rounds in which it played what the mediator recommended, if there is one.
+    pub obedience: Option<f64>,
     /// The rounds in which the server moved for it.
     pub substitutions: u64,
     /// The scores of the forecasts that a remote agent sent.
@@ -74,6 +78,27 @@ pub struct Welfare {
     pub worst: Option<f64>,
     /// The most of any correlated equilibrium.
     pub best: Option<f64>,
+}
+
+/// A mediator's target, and how near play came.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Mediation {
+    /// The objective, or `given`.
+    pub name: String,
+    /// The probability of each profile.
+    pub target: Vec<f64>,
+    /// Each seat's expected payoff under it.
+    pub payoffs: Vec<f64>,
+    /// The L1 distance from the joint play to it. `None` before the first round.
+    pub distance: Option<f64>,
+}
+
+impl Mediation {
+    pub(crate) fn of(config: &Config, distance: Option<f64>) -> Option<Self> {
+        let (name, target) = config.mediator.as_ref().map(|mediator| (mediator.name().into(), mediator.target()))?;
+        Some(Self { name, payoffs: config.game.expected_payoffs(&target), target, distance })
+    }
 }
 
 /// The result of a match, or of its rounds so far.
@@ -108,6 +133,8 @@ pub struct Summary {
     pub welfare: Welfare,
     /// The L1 distance from the joint play to the product of its marginals.
     pub product_distance: f64,
+    /// Set if the match has one.
+    pub mediator: Option<Mediation>,
     /// The chance that a move was replaced at random.
     #[serde(default)]
     pub tremble: f64,
@@ -136,6 +163,11 @@ impl Checkpoint {
 }
 
 impl Summary {
+    /// The verdict's sentence. The one that 0.1.0 stored claims more than its checkpoints show.
+    pub(crate) fn verdict_text(&self) -> String {
+        if self.verdict.every_round { self.verdict.text.clone() } else { self.verdict.clone().worded(self.rounds).text }
+    }
+
     /// What can be said of a match from its stored checkpoints alone.
     pub(crate) fn from_checkpoints(config: &Config, checkpoints: Vec<Checkpoint>) -> Self {
         let last = checkpoints.last().cloned().unwrap_or_default();
@@ -181,6 +213,7 @@ impl Summary {
                 ..Welfare::default()
             },
             product_distance: distance_to_product(config.game.shape(), &frequencies(&joint)),
+            mediator: Mediation::of(config, last.mediator_distance),
             tremble: config.tremble,
             stopped: None,
             notices: Vec::new(),

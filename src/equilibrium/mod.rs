@@ -6,11 +6,13 @@ mod dual_simplex;
 mod entropy;
 mod exact;
 mod lp;
+mod mediator;
 mod polygon;
 pub(crate) mod polytope;
 mod program;
 mod regret;
 mod scale;
+mod significance;
 mod solve;
 mod streak;
 mod verdict;
@@ -18,11 +20,13 @@ mod zero_sum;
 
 use serde::{Deserialize, Serialize};
 
+pub use mediator::{Mediator, Target};
 pub(crate) use regret::{Gaps, regrets};
 pub use regret::{Regret, Swap};
 pub(crate) use scale::met_gap;
-pub(crate) use solve::POLYGON_PROFILES;
+pub(crate) use significance::p_value;
 pub use solve::{Objective, Solution, SolveOptions, solve};
+pub(crate) use solve::{POLYGON_PROFILES, is_pure_nash};
 pub(crate) use streak::Streak;
 pub use verdict::{Convergence, Verdict};
 pub(crate) use verdict::{Since, check_tolerance};
@@ -54,6 +58,9 @@ pub struct Check {
     pub nearest_equilibrium: Vec<f64>,
     /// Each player's payoff and regrets.
     pub players: Vec<Regret>,
+    /// For counts of rounds: the p-value of "they were drawn from some correlated equilibrium".
+    #[serde(default)]
+    pub p_value: Option<f64>,
     /// What was skipped or failed.
     pub notices: Vec<String>,
 }
@@ -84,7 +91,9 @@ pub fn check(game: &Game, weights: &[f64], tolerance: f64) -> Result<Check> {
         is_equilibrium &= swaps;
         is_coarse_equilibrium &= fixed;
     }
+    let are_counts = weights.iter().all(|weight| weight.fract() == 0.0) && weights.iter().sum::<f64>() > 1.0;
     Ok(Check {
+        p_value: are_counts.then(|| p_value(game, weights)).flatten(),
         is_equilibrium,
         is_coarse_equilibrium,
         ce_gap: gaps.swap,

@@ -117,19 +117,7 @@ pub struct Solution {
 /// Finds the best correlated equilibrium. A solver's failure is an error of kind [`crate::ErrorKind::Solver`].
 pub fn solve(game: &Game, options: &SolveOptions) -> Result<Solution> {
     let (polytope, seats) = (Polytope::new(game, options.coarse)?, game.seats());
-    let only = |seat: usize| (0..seats).map(|other| f64::from(other == seat)).collect::<Vec<_>>();
-    progress::stage("finding the equilibrium");
-    let joint = match options.objective {
-        Objective::Welfare => polytope.best(&vec![1.0; seats])?,
-        Objective::MinWelfare => polytope.best(&vec![-1.0; seats])?,
-        Objective::Fairest => polytope.fairest()?,
-        Objective::MaxEntropy => polytope.most_even()?,
-        Objective::Player(seat) => {
-            ensure!(seat < seats, Invalid, "there is no seat {seat}; they run from 0 to {}", seats - 1);
-            polytope.best(&only(seat))?
-        }
-    };
-    check_answer(game, &joint, options.coarse)?;
+    let joint = optimum(game, &polytope, options.objective, options.coarse)?;
     let (payoffs, mut notices) = (game.expected_payoffs(&joint), Vec::new());
     if polytope.leaves_out_forbidden() {
         notices.push("actions with a prohibitive penalty were taken to be forbidden, and are never played".into());
@@ -139,7 +127,7 @@ pub fn solve(game: &Game, options: &SolveOptions) -> Result<Solution> {
     if options.ranges || options.coarse || has_value || polytope.size() <= RANGES_SIZE {
         for seat in 0..seats {
             progress::stage(&format!("finding the range of seat {seat}'s payoffs"));
-            payoff_ranges.push(polytope.range(&only(seat))?);
+            payoff_ranges.push(polytope.range(&only(seat, seats))?);
         }
     } else {
         notices.push("for a game this large, the ranges of payoffs are found only on request (--ranges)".into());
@@ -171,6 +159,27 @@ pub fn solve(game: &Game, options: &SolveOptions) -> Result<Solution> {
     })
 }
 
+pub(super) fn optimum(game: &Game, polytope: &Polytope, objective: Objective, coarse: bool) -> Result<Vec<f64>> {
+    let seats = game.seats();
+    progress::stage("finding the equilibrium");
+    let joint = match objective {
+        Objective::Welfare => polytope.best(&vec![1.0; seats])?,
+        Objective::MinWelfare => polytope.best(&vec![-1.0; seats])?,
+        Objective::Fairest => polytope.fairest()?,
+        Objective::MaxEntropy => polytope.most_even()?,
+        Objective::Player(seat) => {
+            ensure!(seat < seats, Invalid, "there is no seat {seat}; they run from 0 to {}", seats - 1);
+            polytope.best(&only(seat, seats))?
+        }
+    };
+    check_answer(game, &joint, coarse).map(|()| joint)
+}
+
+/// Weights on the players' payoffs that count one seat alone.
+fn only(seat: usize, seats: usize) -> Vec<f64> {
+    (0..seats).map(|other| f64::from(other == seat)).collect()
+}
+
 /// Holds an answer to the whole game's own payoffs, which no solver has scaled or reduced.
 fn check_answer(game: &Game, joint: &[f64], coarse: bool) -> Result<()> {
     let gaps = Gaps::of(game, regrets(game, joint, 1.0));
@@ -186,9 +195,11 @@ fn marginal(game: &Game, joint: &[f64], seat: usize) -> Vec<f64> {
     (0..view.actions).map(|action| view.profiles_with(action).map(|profile| joint[profile]).sum()).collect()
 }
 
+pub(crate) fn is_pure_nash(game: &Game, actions: &[usize]) -> bool {
+    (0..game.seats()).all(|seat| game.view(seat).losses(game.outcome(seat, actions))[actions[seat]] == 0.0)
+}
+
 fn pure_nash(game: &Game) -> Vec<Vec<usize>> {
-    let content = |actions: &Vec<usize>| {
-        (0..game.seats()).all(|seat| game.view(seat).losses(game.outcome(seat, actions))[actions[seat]] == 0.0)
-    };
-    (0..game.profiles()).map(|profile| game.actions_in(profile)).filter(content).take(MAX_PURE_NASH).collect()
+    let profiles = (0..game.profiles()).map(|profile| game.actions_in(profile));
+    profiles.filter(|actions| is_pure_nash(game, actions)).take(MAX_PURE_NASH).collect()
 }

@@ -30,6 +30,8 @@ pub struct Forecaster {
     pub(super) drawn: Option<Issued>,
     random: Random,
     pub(super) scorer: Scorer,
+    /// The rounds whose forecast was not its own.
+    imposed: u64,
     memory_limit: usize,
     /// What a reader of its scores must know.
     notice: Option<String>,
@@ -68,6 +70,7 @@ impl Forecaster {
             drawn: None,
             random,
             scorer: Scorer::new(outcomes, built.on_grid),
+            imposed: 0,
             memory_limit: built.memory_limit,
             notice: None,
         })
@@ -180,10 +183,25 @@ impl Forecaster {
         }
     }
 
+    /// Makes `forecast` this round's, in place of one of its own.
+    pub(crate) fn impose(&mut self, forecast: &[f64]) {
+        self.forecast.copy_from_slice(forecast);
+    }
+
+    /// Ends such a round. It counts in the scores, but the method never hears of it.
+    pub(crate) fn record_imposed(&mut self, outcome: usize) {
+        self.imposed += 1;
+        self.scorer.record(&self.forecast, outcome);
+    }
+
+    pub(crate) fn own_rounds(&self) -> u64 {
+        self.scorer.rounds() - self.imposed
+    }
+
     /// The scores of the rounds so far.
     pub fn scores(&self) -> Scores {
         let mut scores = self.scorer.scores();
-        if self.scorer.rounds() > 0 {
+        if self.own_rounds() > 0 {
             self.method.report(&mut scores);
         }
         scores
@@ -192,6 +210,10 @@ impl Forecaster {
     /// The scores with what is too slow or too bulky for every checkpoint.
     pub(crate) fn final_scores(&self) -> (Scores, Diagrams) {
         (Scores { calibration_uniform: self.scorer.uniform(), ..self.scores() }, self.scorer.diagrams())
+    }
+
+    pub(crate) fn scorer(&self) -> &Scorer {
+        &self.scorer
     }
 
     pub(crate) fn outcomes(&self) -> usize {

@@ -26,6 +26,7 @@
 
 mod adaptive;
 mod alias;
+mod belief;
 mod blackwell;
 mod cells;
 pub(crate) mod columns;
@@ -53,6 +54,7 @@ mod threshold;
 mod uncalibrated;
 
 pub(crate) use alias::Alias;
+pub(crate) use belief::Belief;
 pub use forecaster::Forecaster;
 pub use hint::Hint;
 pub(crate) use regions::Regions;

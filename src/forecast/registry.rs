@@ -52,6 +52,7 @@ const CAP: Setting = ("cap", "32", "the book holds at most this times T^((A-1)/(
 const PLAYER_HINT: Setting =
     ("hint", "", "frequency, recency or markov; if left out, frequency, but a slow recency for doubling in a game");
 const PAPER: &str = "Mannor and Stoltz (2010), A Geometric Proof of Calibration";
+const NOT_CALIBRATED: &str = "not calibrated";
 pub(super) const AFTER_MEMORY_LIMIT: &str = "swap regret tends to 0; not calibrated past its memory limit";
 
 static FORECASTERS: &[Entry<Builder>] = &[
@@ -134,7 +135,7 @@ static FORECASTERS: &[Entry<Builder>] = &[
     Entry {
         name: "mean",
         about: "blackwell with the mean of its mix in place of a draw; it ignores the seed",
-        guarantee: "not calibrated",
+        guarantee: NOT_CALIBRATED,
         citation: PAPER,
         options: &[EPSILON, NORM, SOLVER, HINT, DECAY, ORDER, MEMORY],
         build: Builder::on_grid(|spec, outcomes, _| {
@@ -144,7 +145,7 @@ static FORECASTERS: &[Entry<Builder>] = &[
     Entry {
         name: "fictitious",
         about: "Fictitious play: forecasts the frequencies so far",
-        guarantee: "not calibrated",
+        guarantee: NOT_CALIBRATED,
         citation: "Brown (1951), Iterative Solution of Games by Fictitious Play",
         options: &[HINT, DECAY, ORDER],
         build: Builder::off_grid(|_, _, _| Ok(Box::<Fictitious>::default())),
@@ -167,6 +168,11 @@ fn settings(spec: &Spec, outcomes: usize, epsilon: f64) -> Result<Settings> {
 
 pub(crate) fn names() -> impl Iterator<Item = &'static str> {
     FORECASTERS.iter().map(|entry| entry.name)
+}
+
+/// Whether the forecaster of this name has a guarantee.
+pub(crate) fn is_calibrated(name: &str) -> bool {
+    FORECASTERS.iter().any(|entry| entry.name == name && entry.guarantee != NOT_CALIBRATED)
 }
 
 pub(crate) fn listings() -> impl Iterator<Item = Listing> {

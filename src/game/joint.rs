@@ -43,6 +43,7 @@ pub(crate) fn checked(game: &Game, weights: &[f64]) -> Result<Vec<f64>> {
 }
 
 /// Reads a list, a table, an array, JSON with a `joint` field, or each player's own mix. `is_mixed` insists on that.
+/// Counts stay counts.
 pub(crate) fn read(
     game: &Game,
     bytes: &[u8],
@@ -79,7 +80,7 @@ pub(crate) fn read(
     let (joint, mut remarks) = grid::read::<1, _>(source, |mut grid| {
         let mut remarks = std::mem::take(&mut grid.notices);
         let joint = match tabulated::by_labels(game, source, &grid, &mut remarks)? {
-            Some(weights) => checked(game, &weights)?,
+            Some(weights) => checked(game, &weights).map(|_| weights)?,
             None => {
                 let tensor = Tensor { shape: vec![grid.height, grid.width], values: grid.values };
                 unlabelled(game, tensor, false, &mut remarks)?
@@ -98,7 +99,7 @@ fn unlabelled(game: &Game, tensor: Tensor, is_mixed: bool, notices: &mut Vec<Str
         return product;
     }
     match (in_order(game, &tensor), product) {
-        (Ok(joint), Ok(product)) if joint != product => {
+        (Ok(joint), Ok(product)) if checked(game, &joint)? != product => {
             notices.push("the numbers were read as counts of the profiles; --mixed reads each player's own mix".into());
             Ok(joint)
         }
@@ -115,7 +116,7 @@ fn in_order(game: &Game, Tensor { shape, values }: &Tensor) -> Result<Vec<f64>> 
     let table = [game.shape[0], game.profiles() / game.shape[0]];
     let fits = [&game.shape[..], &table, &[game.profiles()]].iter().any(|known| long_axes(known) == long_axes(shape));
     ensure!(fits, Invalid, "the distribution has shape {shape:?} but the game has shape {:?}", game.shape);
-    checked(game, values)
+    checked(game, values).map(|_| values.clone())
 }
 
 #[cfg(test)]
@@ -130,7 +131,8 @@ mod tests {
         #[test]
         fn any_text_is_refused_or_read_as_a_distribution(text in "(([012]|0[.,]5|[\"a(\\[\\]%-]|)[,;\t \n]){0,7}") {
             let game = Game::new(vec![2, 2], vec![vec![0.0; 4]; 2]).unwrap();
-            if let Ok(joint) = read(&game, text.as_bytes(), &ReadOptions::default(), false, &mut Vec::new()) {
+            if let Ok(weights) = read(&game, text.as_bytes(), &ReadOptions::default(), false, &mut Vec::new()) {
+                let joint = checked(&game, &weights).unwrap();
                 prop_assert!(joint.len() == 4 && joint.iter().all(|&mass| mass >= 0.0));
                 prop_assert!((joint.iter().sum::<f64>() - 1.0).abs() < 1e-12);
             }

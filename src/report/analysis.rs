@@ -1,7 +1,7 @@
 //! Games, their equilibria and the paper's claims, for a terminal.
 
 use super::play::{best_swap, distribution, matrix, profile_name};
-use super::table::{count, facts, figure, line, notes, shape, table};
+use super::table::{count, facts, figure, line, notes, p_value, shape, table};
 use crate::equilibrium::{Check, Solution, SolveOptions};
 use crate::game::Game;
 use crate::reproduce::Findings;
@@ -109,11 +109,15 @@ pub(crate) fn check(game: &Game, check: &Check) -> String {
             distribution(game, &check.nearest_equilibrium)
         )
     });
+    let sampled = check.p_value.map(|p| {
+        format!("\nCounts of rounds carry noise. {}\n`equicast analyse` judges the rounds themselves.\n", p_value(p))
+    });
     let players = table(&["seat", "player", "payoff", "swap regret", "best swap"], rows);
     format!(
-        "{}: the distribution {finding}.\n\n{players}{}{}",
+        "{}: the distribution {finding}.\n\n{players}{}{}{}",
         title(game),
         nearest.unwrap_or_default(),
+        sampled.unwrap_or_default(),
         notes(&check.notices)
     )
 }

@@ -125,6 +125,9 @@ fn round_cells(round: &Round, remote_seats: &[usize], trembles: bool, heading: b
             &own.map(|&chance| exact(chance + 0.0)).collect::<Vec<_>>().join(" "),
         );
     }
+    for (seat, told) in round.recommendations.iter().enumerate() {
+        push(format_args!("recommendation_{seat}"), told);
+    }
     for seat in (0..round.actions.len()).filter(|_| trembles) {
         push(format_args!("trembled_{seat}"), &u8::from(round.trembled.contains(&seat)));
     }

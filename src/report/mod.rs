@@ -1,9 +1,11 @@
 //! Results for people and for other programs: tables, logs, CSV and HTML.
 
 pub(crate) mod analysis;
+pub(crate) mod files;
 pub(crate) mod forecast;
 pub(crate) mod log;
 pub(crate) mod page;
 pub(crate) mod play;
+pub(crate) mod selection;
 pub(crate) mod table;
 pub(crate) mod tournament;

@@ -6,24 +6,27 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::play::profile_name;
-use super::table::line;
+use super::table::{line, p_value};
 use crate::base::error::{Result, error};
-use crate::engine::Summary;
 use crate::engine::analysis::Analyst;
+use crate::engine::{Summary, frequencies};
 use crate::game::{Game, unflatten};
+use crate::recorded::Analysis;
 use crate::tournament::Results;
+use crate::tournament::study::Findings;
 
 pub(crate) const DASHBOARD: &str = include_str!("web/dashboard.html");
 pub(crate) const STYLE: &str = include_str!("web/style.css");
 const LIBRARIES: [&str; 2] = [include_str!("web/vendor/d3.min.js"), include_str!("web/vendor/plot.umd.min.js")];
 /// Each module comes after those that it imports.
-const SHARED: [&str; 6] = [
+const SHARED: [&str; 7] = [
     include_str!("web/dom.js"),
     include_str!("web/figure.js"),
     include_str!("web/charts.js"),
     include_str!("web/match.js"),
+    include_str!("web/study.js"),
     include_str!("web/tournament.js"),
-    include_str!("web/studies.js"),
+    include_str!("web/forecast.js"),
 ];
 const LIVE: [&str; 4] = [
     include_str!("web/api.js"),
@@ -37,6 +40,7 @@ const HEAT_SIDE: usize = 24;
 const MOST_LABELS: usize = 64;
 const MOST_STUDIES: usize = 400;
 const MOST_ENTRANTS: usize = 60;
+const MOST_END_POINTS: usize = 1000;
 
 /// One script from the libraries and our modules. The modules share a scope, so their imports and exports go.
 fn script(own: &[&str]) -> String {
@@ -64,18 +68,19 @@ pub(crate) fn write(path: &Path, mut view: Value, command: &str) -> Result<()> {
     std::fs::write(path, page).map_err(|cause| error!(Io, "cannot write {}: {cause}", path.display()))
 }
 
-/// Joint play beside the nearest equilibrium. The first half of the players index the rows, the rest the columns.
-fn heat_map(game: &Game, summary: &Summary) -> Value {
+/// Distributions over the profiles, side by side; an empty one stays so. The first half of the players index the rows,
+/// the rest the columns.
+fn heat_map(game: &Game, joints: &[&[f64]]) -> Value {
     let split = game.seats().div_ceil(2);
     let width: usize = game.shape()[split..].iter().product();
-    let mut totals = [vec![0; game.profiles() / width], vec![0; width]];
-    for (profile, count) in summary.joint.iter().enumerate() {
-        totals[0][profile / width] += count;
-        totals[1][profile % width] += count;
+    let mut totals = [vec![0.0; game.profiles() / width], vec![0.0; width]];
+    for (profile, share) in joints.iter().flat_map(|joint| joint.iter().enumerate()) {
+        totals[0][profile / width] += share;
+        totals[1][profile % width] += share;
     }
     let [rows, columns] = totals.map(|totals| {
         let mut kept: Vec<_> = (0..totals.len()).collect();
-        kept.sort_by_key(|&index| std::cmp::Reverse(totals[index]));
+        kept.sort_by(|&a, &b| f64::total_cmp(&totals[b], &totals[a]));
         kept.truncate(HEAT_SIDE);
         kept.sort_unstable();
         kept
@@ -93,16 +98,15 @@ fn heat_map(game: &Game, summary: &Summary) -> Value {
         "rows": axis(&rows, 0..split),
         "columns": axis(&columns, split..game.seats()),
         "partial": rows.len() * columns.len() < game.profiles(),
-        "play": cells().filter_map(|cell| Some(*summary.joint.get(cell)? as f64 / summary.rounds.max(1) as f64)).collect::<Vec<_>>(),
-        "nearest": cells().filter_map(|cell| summary.nearest_equilibrium.get(cell)).collect::<Vec<_>>(),
+        "joints": joints.iter().map(|joint| cells().filter_map(|cell| joint.get(cell)).collect()).collect::<Vec<Vec<_>>>(),
     })
 }
 
 pub(crate) fn match_view(game: &Game, summary: &Summary, analyst: &mut Analyst) -> Value {
     let mut slim =
         Summary { game: line(&summary.game), joint: Vec::new(), nearest_equilibrium: Vec::new(), ..summary.clone() };
-    // The sentence that 0.1.0 stored claims more than its checkpoints show.
-    slim.verdict = slim.verdict.worded(summary.rounds);
+    slim.verdict.text = summary.verdict_text();
+    slim.mediator.iter_mut().for_each(|mediator| mediator.target.clear());
     slim.checkpoints.iter_mut().for_each(|checkpoint| checkpoint.joint.clear());
     let seat = |seat: usize| {
         let (labels, view) = (&game.actions()[seat], game.view(seat));
@@ -122,14 +126,51 @@ pub(crate) fn match_view(game: &Game, summary: &Summary, analyst: &mut Analyst) 
             "payoffs": small.then(|| (0..labels.len()).map(payoffs).collect::<Vec<_>>()),
         })
     };
+    let target = summary.mediator.as_ref().map_or(&[][..], |mediator| &mediator.target);
     json!({
         "kind": "match",
         "summary": slim,
         // As text, because a JavaScript number cannot hold every seed.
         "seed": summary.seed.map(|seed| seed.to_string()),
         "seats": (0..game.seats()).map(seat).collect::<Vec<_>>(),
-        "heat": heat_map(game, summary),
+        "heat": heat_map(game, &[&frequencies(&summary.joint), &summary.nearest_equilibrium, target]),
         "polygon": analyst.polygon(game),
+    })
+}
+
+pub(crate) fn analysis_view(game: &Game, analysis: &Analysis, source: &str) -> Value {
+    let group = |group: &crate::recorded::JudgedGroup| {
+        let Summary { rounds, relative_gap, ce_distance, .. } = group.judged.summary;
+        json!({ "name": line(&group.group), "rounds": rounds, "gap": relative_gap, "distance": ce_distance, "p_value": group.judged.p_value })
+    };
+    let mut view = match_view(game, &analysis.whole.summary, &mut Analyst::default());
+    view["recorded"] = json!({
+        "source": line(source),
+        "finding": analysis.whole.p_value.map(p_value),
+        "groups": analysis.groups.iter().take(MOST_STUDIES).map(group).collect::<Vec<_>>(),
+        "group_count": analysis.groups.len(),
+    });
+    view
+}
+
+pub(crate) fn study_view(game: &Game, findings: &Findings) -> Value {
+    let lineup = |lineup: &crate::tournament::study::LineupStudy| {
+        let mut study = lineup.study.clone();
+        let joints: Vec<_> = study.outcomes.iter_mut().map(|end| std::mem::take(&mut end.joint)).collect();
+        let joints: Vec<_> = joints.iter().map(Vec::as_slice).collect();
+        let points = lineup.end_points.iter().take(MOST_END_POINTS).filter(|_| game.seats() == 2);
+        json!({ "study": study, "heat": heat_map(game, &joints), "end_points": points.collect::<Vec<_>>() })
+    };
+    json!({
+        "kind": "study",
+        "seed": findings.seed.to_string(),
+        "rounds": findings.rounds,
+        "tolerance": findings.tolerance,
+        "players": game.players().iter().take(2).map(|name| line(name)).collect::<Vec<_>>(),
+        "lineups": findings.lineups().map(lineup).collect::<Vec<_>>(),
+        "polygon": Analyst::default().polygon(game),
+        "target": findings.mediator.as_ref().map(|mediator| &mediator.payoffs),
+        "notices": findings.notices,
     })
 }
 
@@ -137,6 +178,7 @@ pub(crate) fn tournament_view(mut results: Results) -> Value {
     let partial = results.studies.len() > MOST_STUDIES || results.standings.len() > MOST_ENTRANTS;
     results.studies.truncate(MOST_STUDIES);
     results.standings.truncate(MOST_ENTRANTS);
+    results.studies.iter_mut().flat_map(|study| &mut study.outcomes).for_each(|end| end.joint.clear());
     let shown = |name: &String| results.standings.iter().any(|standing| &standing.agent == name);
     results.head_to_head.retain(|pairing| shown(&pairing.agent) && shown(&pairing.opponent));
     json!({ "kind": "tournament", "seed": results.seed.map(|seed| seed.to_string()), "results": results, "partial": partial })

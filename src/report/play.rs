@@ -61,10 +61,13 @@ fn players(game: &Game, players: &[PlayerResult]) -> String {
             external,
             best_swap(game, seat, regret.best_swap),
             substitutions,
+            player.obedience.map_or("-".into(), |share| format!("{}%", (1e4 * share).floor() / 1e2)),
         ]
     });
-    let mut text =
-        table(&["seat", "agent", "payoff", "swap regret", "external regret", "best swap", "substituted"], regrets);
+    let mut text = table(
+        &["seat", "agent", "payoff", "swap regret", "external regret", "best swap", "substituted", "obeyed"],
+        regrets,
+    );
     let scored = players.iter().enumerate().flat_map(|(seat, player)| {
         let made = player.forecaster.as_deref().map(|name| (seat, name, &player.stats.scores));
         made.into_iter().chain(player.own_forecast.as_ref().map(|scores| (seat, "its own", scores)))
@@ -89,14 +92,25 @@ fn players(game: &Game, players: &[PlayerResult]) -> String {
 
 pub(crate) fn summary(game: &Game, summary: &Summary) -> String {
     let seed = summary.seed.map_or("seed kept secret".into(), |seed| format!("seed {seed}"));
+    summary_titled(game, summary, &seed)
+}
+
+/// `origin` ends the title.
+pub(super) fn summary_titled(game: &Game, summary: &Summary, origin: &str) -> String {
     let title =
-        format!("{} ({}), {} rounds, {seed}\n", line(&summary.game), shape(&summary.shape), count(summary.rounds));
+        format!("{} ({}), {} rounds, {origin}\n", line(&summary.game), shape(&summary.shape), count(summary.rounds));
     let stopped = summary.stopped.iter().map(|why| format!("Stopped early: {why}\n")).collect::<String>();
     if summary.rounds == 0 || summary.joint.is_empty() {
         return format!("{title}{stopped}\n{}\n", summary.verdict.text);
     }
     let point = |point: &Checkpoint| {
-        [count(point.round), figure(point.ce_gap), figure(point.cce_gap), figure(point.ce_distance)]
+        [
+            count(point.round),
+            figure(point.ce_gap),
+            figure(point.cce_gap),
+            figure(point.ce_distance),
+            figure(point.mediator_distance),
+        ]
     };
     let milestones = summary.checkpoints.iter().filter(|point| is_milestone(point.round, summary.rounds));
     let welfare = &summary.welfare;
@@ -110,13 +124,16 @@ pub(crate) fn summary(game: &Game, summary: &Summary) -> String {
         ("Distance from independent play", figure(summary.product_distance)),
     ]);
     let joint: Vec<_> = summary.joint.iter().map(|&count| count as f64 / summary.rounds as f64).collect();
+    let target = summary.mediator.as_ref().map(|mediator| {
+        format!("\nThe mediator's target ({})\n{}", mediator.name, distribution(game, &mediator.target))
+    });
     format!(
         "{title}{stopped}\n{}\nJoint play\n{}\n{}\n{facts}\n{}{}\n",
         players(game, &summary.players),
-        distribution(game, &joint),
-        table(&["round", "CE gap", "coarse CE gap", "CE distance"], milestones.map(point)),
+        distribution(game, &joint) + &target.unwrap_or_default(),
+        table(&["round", "CE gap", "coarse CE gap", "CE distance", "distance to target"], milestones.map(point)),
         notes(&summary.notices),
-        summary.verdict,
+        summary.verdict_text(),
     )
 }
 

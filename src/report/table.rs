@@ -20,6 +20,16 @@ pub(crate) fn figure(value: impl Into<Option<f64>>) -> String {
     }
 }
 
+/// What the test of equilibrium found, as a sentence.
+pub(crate) fn p_value(p: f64) -> String {
+    let (value, finding) = match p {
+        0.0..1e-12 => ("under 1e-12".into(), "the counts reject that"),
+        0.0..=0.05 => (figure(p), "the counts reject that at the 5% level"),
+        _ => (figure(p), "the counts do not reject that at the 5% level, which does not show it to be so"),
+    };
+    format!("Were these rounds drawn from some correlated equilibrium? The p-value is {value}: {finding}.")
+}
+
 /// Whether a table of convergence has a line for this round.
 pub(crate) fn is_milestone(round: u64, last: u64) -> bool {
     round == last || (round >= 10 && round == 10u64.pow(round.ilog10()))

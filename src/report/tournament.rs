@@ -1,10 +1,7 @@
-//! A tournament's results: tables for a terminal, and tidy files.
-
-use std::path::Path;
+//! A tournament's results, for a terminal.
 
 use super::table::{count, figure, line, table};
-use crate::base::error::Result;
-use crate::base::text::{exact, inert, printable};
+use crate::base::text::printable;
 use crate::store::{Invitation, TournamentInfo};
 use crate::tournament::{Cancellation, Results, Study};
 
@@ -13,7 +10,7 @@ const MOST_STUDIES_SHOWN: usize = 24;
 const MOST_FAILURES_SHOWN: usize = 5;
 const MOST_CANCELLATIONS_SHOWN: usize = 20;
 
-fn lineup(names: &[String]) -> String {
+pub(super) fn lineup(names: &[String]) -> String {
     match names {
         [first, rest @ ..] if !rest.is_empty() && rest.iter().all(|name| name == first) => {
             format!("{first} (all seats)")
@@ -96,10 +93,11 @@ fn studies(results: &Results) -> String {
         [
             &[study.game.clone(), lineup(&study.lineup), format!("{:.0}%", 100.0 * study.share_within)],
             &figures.map(figure)[..],
+            &[study.outcomes.first().map_or("-".into(), |end| format!("{} ({:.0}%)", end.name, 100.0 * end.share))],
         ]
         .concat()
     };
-    let header = ["game", "line-up", "within", "from round", "rate", "gap", "distance"];
+    let header = ["game", "line-up", "within", "from round", "rate", "gap", "distance", "commonest end"];
     format!(
         "\nConvergence to within {} of the payoff range (medians)\n{}",
         results.tolerance,
@@ -167,81 +165,4 @@ pub(crate) fn invitations(invitations: &[Invitation]) -> String {
     let lines =
         |one: &Invitation| format!("{}\n  key   {}\n  link  {}\n", line(&one.entrant), one.key, printable(&one.link));
     invitations.iter().map(lines).collect()
-}
-
-fn write_csv(path: &Path, header: &str, rows: impl Iterator<Item = (Vec<String>, Vec<Option<f64>>)>) -> Result<()> {
-    let write = || {
-        let mut out = csv::Writer::from_path(path)?;
-        out.write_record(header.split(' '))?;
-        for (texts, numbers) in rows {
-            out.write_record(
-                texts
-                    .iter()
-                    .map(|text| inert(text))
-                    .chain(numbers.into_iter().map(|number| number.map(exact).unwrap_or_default())),
-            )?;
-        }
-        Ok(out.flush()?)
-    };
-    write().map_err(|error: crate::Error| error.within(path.display()))
-}
-
-/// Writes results.json and one CSV file for each table.
-pub(crate) fn write_files(folder: &Path, results: &Results) -> Result<()> {
-    let write = || {
-        std::fs::create_dir_all(folder)
-            .and_then(|()| std::fs::write(folder.join("results.json"), serde_json::to_vec(results)?))
-    };
-    write().map_err(|cause| crate::Error::from(cause).within(folder.display()))?;
-    let whole = |value: u64| Some(value as f64);
-    let standings = results.standings.iter().map(|row| {
-        let figures = [
-            row.mean_payoff,
-            row.ci_low,
-            row.ci_high,
-            row.raw_payoff,
-            row.swap_regret,
-            row.calibration_l1,
-            row.decision_bias,
-        ];
-        (
-            vec![row.agent.clone()],
-            [&figures[..], &[row.seats, row.substitutions, row.forfeits, row.cancelled].map(whole)].concat(),
-        )
-    });
-    let header = "agent mean_payoff ci_low ci_high raw_payoff swap_regret calibration_l1 decision_bias seats \
-                  substitutions forfeits cancelled";
-    write_csv(&folder.join("standings.csv"), header, standings)?;
-    let pairings = results
-        .head_to_head
-        .iter()
-        .map(|row| (vec![row.agent.clone(), row.opponent.clone()], vec![Some(row.mean_payoff), whole(row.seats)]));
-    write_csv(&folder.join("head_to_head.csv"), "agent opponent mean_payoff seats", pairings)?;
-    let cancellations = results
-        .cancellations
-        .iter()
-        .map(|row| (vec![row.game.clone(), row.lineup.join(" v ")], vec![whole(row.repetition), whole(row.rounds)]));
-    write_csv(&folder.join("cancellations.csv"), "game lineup repetition rounds", cancellations)?;
-    let names = |study: &Study| vec![study.game.clone(), study.lineup.join(" v ")];
-    let studies = results.studies.iter().map(|row| {
-        (names(row), vec![whole(row.runs), Some(row.share_within), row.median_rounds_to_tolerance, row.median_rate])
-    });
-    write_csv(
-        &folder.join("studies.csv"),
-        "game lineup runs share_within median_rounds_to_tolerance median_rate",
-        studies,
-    )?;
-    let points = results.studies.iter().flat_map(|study| study.curve.iter().map(move |point| (study, point)));
-    let curves = points.flat_map(|(study, point)| {
-        let measures = [("gap", Some(point.gap)), ("distance", point.distance)]
-            .into_iter()
-            .filter_map(|(measure, spread)| Some((measure, spread?)));
-        measures.map(move |(measure, at)| {
-            (
-                [names(study), vec![measure.into()]].concat(),
-                vec![whole(point.round), Some(at.q10), Some(at.median), Some(at.q90)],
-            )
-        })
-    });
-    write_csv(&folder.join("curves.csv"), "game lineup measure round q10 median q90", curves)
 }

@@ -12,6 +12,7 @@ use super::pb;
 use super::session::Session;
 use crate::base::error::{Result, error};
 use crate::engine::{Checkpoint, Deadlines, Round, Summary};
+use crate::equilibrium::Target;
 use crate::forecast::Alias;
 use crate::game::Game;
 use crate::store::{Invitation, MatchInfo, Record, TournamentInfo};
@@ -37,6 +38,8 @@ pub struct NewMatch {
     pub deadlines: Deadlines,
     /// The chance that a move is replaced at random.
     pub tremble: f64,
+    /// What a mediator is to draw from.
+    pub mediator: Option<Target>,
 }
 
 impl NewMatch {
@@ -52,6 +55,7 @@ impl NewMatch {
             record: None,
             deadlines: Deadlines::default(),
             tremble: 0.0,
+            mediator: None,
         }
     }
 }
@@ -131,6 +135,7 @@ impl Client {
             seed: new.seed,
             tolerance: new.tolerance,
             tremble: new.tremble,
+            mediator: new.mediator.as_ref().map(Into::into),
             record: new.record.map(|record| record.to_string()),
             deadlines: mirror(new.deadlines.check().map(|()| new.deadlines)?)?,
         };
@@ -217,7 +222,7 @@ impl Client {
     }
 
     pub(crate) async fn create_tournament_with(&self, file: &Path, alias: Option<Alias>) -> Result<TournamentInfo> {
-        let (Bundle { toml, files }, _) = Bundle::read(file)?;
+        let (Bundle { toml, files, .. }, _) = Bundle::read(file)?;
         let files = files.into_iter().map(|(name, content)| (name, hex::decode(content).unwrap_or_default())).collect();
         let request = pb::CreateTournamentRequest { toml, files, calibrated: alias.map(String::from) };
         mirror(self.stub().create_tournament(request).await?.into_inner().tournament)
@@ -228,6 +233,18 @@ impl Client {
         let request = &pb::GetTournamentRequest { tournament_id: id.into() };
         let found = self.patiently(|mut stub| async move { stub.get_tournament(request.clone()).await }).await?;
         mirror((found.tournament, found.results))
+    }
+
+    /// Writes a row of CSV for each match that has a result.
+    pub(crate) async fn export_tournament(&self, id: &str, out: &mut impl std::io::Write) -> Result<()> {
+        let mut next = Some(0);
+        while let Some(from_match) = next {
+            let request = &pb::ExportTournamentRequest { tournament_id: id.into(), from_match };
+            let page = self.patiently(|mut stub| async move { stub.export_tournament(request.clone()).await }).await?;
+            out.write_all(page.csv.as_bytes())?;
+            next = page.next_match;
+        }
+        Ok(())
     }
 
     /// Waits for a tournament to end, telling `progress` how it goes.

@@ -7,6 +7,7 @@ use tonic::{Code, Status};
 use super::pb::{self, game_source::Source};
 use crate::base::error::{Error, ErrorKind, Result, error};
 use crate::engine::{Deadlines, Round};
+use crate::equilibrium::Target;
 use crate::game::format::matrices;
 use crate::game::{Game, Parts, ReadOptions};
 use crate::tournament::Bundle;
@@ -110,7 +111,7 @@ pub(crate) fn game_from(request: pb::GameSource, max_payoffs: usize, notices: &m
 
 pub(crate) fn bundle_from(request: pb::CreateTournamentRequest) -> Bundle {
     let files = request.files.into_iter().map(|(name, content)| (name, hex::encode(content))).collect();
-    Bundle { toml: request.toml, files }
+    Bundle { toml: request.toml, files, mediators: Vec::new() }
 }
 
 impl TryFrom<pb::Game> for Game {
@@ -118,6 +119,16 @@ impl TryFrom<pb::Game> for Game {
 
     fn try_from(game: pb::Game) -> Result<Self> {
         parts_of(game).try_into()
+    }
+}
+
+impl From<&Target> for pb::Target {
+    fn from(target: &Target) -> Self {
+        let target = match target {
+            Target::Best(objective) => pb::target::Target::Objective(objective.to_string()),
+            Target::Joint(weights) => pb::target::Target::Joint(pb::Doubles { values: weights.clone() }),
+        };
+        Self { target: Some(target) }
     }
 }
 
@@ -132,6 +143,7 @@ impl From<Round> for pb::Round {
             forecasts: lists(round.forecasts),
             substituted: narrow(&round.substituted),
             trembled: narrow(&round.trembled),
+            recommendations: narrow(&round.recommendations),
             own_forecasts: lists(round.own_forecasts),
         }
     }
@@ -148,6 +160,7 @@ impl From<pb::Round> for Round {
             forecasts: lists(round.forecasts),
             substituted: widen(&round.substituted),
             trembled: widen(&round.trembled),
+            recommendations: widen(&round.recommendations),
             own_forecasts: lists(round.own_forecasts),
         }
     }

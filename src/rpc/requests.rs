@@ -7,7 +7,7 @@ use super::pb;
 use crate::base::error::Result;
 use crate::base::random::seed_or_fresh;
 use crate::engine::{Config, DEFAULT_TOLERANCE};
-use crate::equilibrium::{self, CHECK_TOLERANCE, SolveOptions};
+use crate::equilibrium::{self, CHECK_TOLERANCE, Mediator, SolveOptions, Target};
 use crate::game::Game;
 
 pub(crate) fn solve(game: &Game, request: pb::SolveRequest) -> Result<pb::SolveResponse> {
@@ -20,8 +20,20 @@ pub(crate) fn check(game: &Game, request: pb::CheckRequest) -> Result<pb::CheckR
     mirror(equilibrium::check(game, &request.joint, request.tolerance.unwrap_or(CHECK_TOLERANCE))?)
 }
 
+fn mediator(game: &Game, target: pb::target::Target) -> Result<Arc<Mediator>> {
+    let target = match target {
+        pb::target::Target::Objective(objective) => Target::Best(objective.parse()?),
+        pb::target::Target::Joint(weights) => Target::Joint(weights.values),
+        pb::target::Target::File(content) => Target::from_bytes(game, &content)?,
+    };
+    Mediator::new(game, &target).map(Arc::new)
+}
+
+/// With a mediator this may run a linear program.
 pub(crate) fn config(game: Arc<Game>, request: pb::CreateMatchRequest) -> Result<Config> {
+    let mediator = request.mediator.and_then(|given| given.target).map(|target| mediator(&game, target));
     Ok(Config {
+        mediator: mediator.transpose().map_err(|error| error.within("the mediator"))?,
         seed: seed_or_fresh(request.seed)?,
         tolerance: request.tolerance.unwrap_or(DEFAULT_TOLERANCE),
         tremble: request.tremble,

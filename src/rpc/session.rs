@@ -32,6 +32,8 @@ pub struct Turn {
     pub forecast: Vec<f64>,
     /// The best response to that forecast.
     pub best_response: Option<usize>,
+    /// What the mediator tells this seat to play, if the match has one.
+    pub recommendation: Option<usize>,
     /// Every seat's action in the round before. Empty in round 1.
     pub last_actions: Vec<usize>,
     /// Every seat's payoff in the round before. Empty in round 1.
@@ -52,6 +54,7 @@ impl Turn {
             seed: self.seed,
             forecast: self.best_response.map(|_| &self.forecast[..]),
             best_response: self.best_response,
+            recommendation: self.recommendation,
             last_actions: &self.last_actions,
             last_payoffs: &self.last_payoffs,
         };
@@ -260,6 +263,7 @@ impl Session {
             round: turn.round,
             forecast: turn.forecast,
             best_response: turn.best_response.map(|action| action as usize),
+            recommendation: turn.recommendation.map(|action| action as usize),
             last_payoffs: if last_actions.is_empty() { Vec::new() } else { held.game.payoffs_of(&last_actions) },
             last_actions,
             seed: held.seed,

@@ -2,8 +2,8 @@
 //!
 //! For each round and each seat there is a LEB128 number, `action << 3 | flags`. Flag 1 says that the server moved
 //! for the seat. Flag 2 says that the seat's forecast follows, and flag 4 that its own forecast follows that, each
-//! as one little-endian double for each outcome. In a match with trembles, a second number follows the first: 1 if
-//! the seat trembled.
+//! as one little-endian double for each outcome. In a match with trembles or a mediator, a second number follows the
+//! first: `(recommendation + 1) << 1 | trembled`, with 0 for no recommendation.
 
 use crate::base::error::{Error, Result, error};
 use crate::engine::{Config, Round, SeatRecord};
@@ -24,7 +24,7 @@ pub(crate) struct Layout {
 impl Layout {
     pub fn of(config: &Config) -> Self {
         let widths = (0..config.game.seats()).map(|seat| config.game.outcomes(seat)).collect();
-        Self { widths, extended: config.tremble > 0.0 }
+        Self { widths, extended: config.tremble > 0.0 || config.mediator.is_some() }
     }
 }
 
@@ -85,7 +85,8 @@ impl Chunk {
                 + seat.own_forecast.map_or(0, |_| OWN_FORECAST);
             put_number(&mut self.data, (seat.action as u64) << 3 | flags);
             if layout.extended {
-                put_number(&mut self.data, u64::from(seat.trembled));
+                let told = seat.recommendation.map_or(0, |action| action as u64 + 1);
+                put_number(&mut self.data, told << 1 | u64::from(seat.trembled));
             }
             if let Some(chances) = forecast {
                 put_chances(&mut self.data, chances);
@@ -130,10 +131,13 @@ impl Cursor {
         round.own_forecasts.clear();
         round.substituted.clear();
         round.trembled.clear();
+        round.recommendations.clear();
         for (seat, &width) in layout.widths.iter().enumerate() {
             let word = take_number(&mut data)?;
             if layout.extended {
-                round.trembled.extend((take_number(&mut data)? & 1 == 1).then_some(seat));
+                let second = take_number(&mut data)?;
+                round.trembled.extend((second & 1 == 1).then_some(seat));
+                round.recommendations.extend(((second >> 1) as usize).checked_sub(1));
             }
             let mut forecast = |flag: u64| (word & flag != 0).then(|| take_chances(&mut data, width));
             round.actions.push((word >> 3) as usize);

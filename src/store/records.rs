@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::random::digest;
 use crate::engine::{Config, Deadlines, is_remote};
+use crate::equilibrium::Mediator;
 use crate::forecast::Alias;
 use crate::game::Game;
 
@@ -74,6 +75,8 @@ pub(crate) struct Header {
     pub seed: u64,
     pub salt: String,
     pub tolerance: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mediator: Option<Arc<Mediator>>,
     #[serde(default)]
     pub tremble: f64,
     pub record: Record,
@@ -186,6 +189,8 @@ pub struct MatchInfo {
     /// The chance that a move is replaced at random.
     #[serde(default)]
     pub tremble: f64,
+    /// The objective of its mediator, or `given`, if it has one.
+    pub mediator: Option<String>,
     /// Seconds since 1970.
     pub created: u64,
     /// Why it is paused, if it is.
@@ -224,6 +229,7 @@ impl Header {
             seed: self.seed,
             tolerance: self.tolerance,
             tremble: self.tremble,
+            mediator: self.mediator.clone(),
             alias: self.calibrated,
             ..Config::new(game, &self.seats, self.rounds)
         }
@@ -272,6 +278,7 @@ impl StoredMatch {
             record: header.record,
             deadlines: header.deadlines,
             tremble: header.tremble,
+            mediator: header.mediator.as_ref().map(|mediator| mediator.name().into()),
             created: header.created,
             paused: None,
         }

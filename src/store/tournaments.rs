@@ -41,7 +41,7 @@ impl Store {
             plan.matches() as i64,
             serde_json::to_string(&State::Running)?,
             plan.seed.to_string(),
-            serde_json::to_string(bundle)?,
+            serde_json::to_string(&Bundle { mediators: plan.mediators.clone(), ..bundle.clone() })?,
             serde_json::to_string(&plan.alias)?
         ];
         self.db.execute(

@@ -12,7 +12,7 @@ use crate::base::error::{Error, Result, ensure, error};
 use crate::base::random;
 use crate::base::text::{self, quoted};
 use crate::engine::{self, DEFAULT_TOLERANCE, Deadlines, MAX_ROUNDS};
-use crate::equilibrium::check_tolerance;
+use crate::equilibrium::{Mediator, Target, check_tolerance};
 use crate::forecast::Alias;
 use crate::game::format::Files;
 use crate::game::format::native::parse_toml;
@@ -33,6 +33,9 @@ pub(crate) struct Bundle {
     pub toml: String,
     /// Contents in hexadecimal.
     pub files: BTreeMap<String, String>,
+    /// Once it is stored, each game's mediator as it was worked out then.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub mediators: Vec<Arc<Mediator>>,
 }
 
 impl Bundle {
@@ -46,8 +49,8 @@ impl Bundle {
         let mut read = |name: &str| {
             text::read_file(&folder.join(name)).inspect(|bytes| drop(files.insert(name.into(), hex::encode(bytes))))
         };
-        let plan = plan(&toml, MAX_PAYOFFS, &mut read).map_err(|error| error.within(path.display()))?;
-        Ok((Self { toml, files }, plan))
+        let plan = plan(&toml, MAX_PAYOFFS, &[], &mut read).map_err(|error| error.within(path.display()))?;
+        Ok((Self { toml, files, mediators: Vec::new() }, plan))
     }
 
     /// Whether the two differ in nothing but comments and layout.
@@ -57,7 +60,7 @@ impl Bundle {
 
     /// The plan, with no path opened. Its games may hold `max_payoffs` in all.
     pub fn plan(&self, max_payoffs: usize) -> Result<Plan> {
-        plan(&self.toml, max_payoffs, &mut |name| {
+        plan(&self.toml, max_payoffs, &self.mediators, &mut |name| {
             let content = self.files.get(name).and_then(|content| hex::decode(content).ok());
             content.ok_or_else(|| error!(Invalid, "the file {} was not sent with the tournament", quoted(name)))
         })
@@ -91,6 +94,7 @@ struct File {
     seed: Option<Item>,
     tolerance: Option<Spanned<f64>>,
     tremble: Option<Spanned<f64>>,
+    mediator: Option<Spanned<String>>,
     #[serde(default)]
     distance: bool,
     deadlines: Option<Spanned<Deadlines>>,
@@ -241,7 +245,7 @@ impl File {
     }
 }
 
-fn plan(text: &str, mut payoffs_left: usize, read: Files) -> Result<Plan> {
+fn plan(text: &str, mut payoffs_left: usize, mediators: &[Arc<Mediator>], read: Files) -> Result<Plan> {
     ensure!(text.len() <= MAX_FILE_BYTES, Limit, "a tournament file has at most {MAX_FILE_BYTES} bytes");
     let (file, reader): (File, _) = (parse_toml(text)?, Reader { text });
     let (mut games, mut entrants) = (Vec::new(), Vec::new());
@@ -270,6 +274,7 @@ fn plan(text: &str, mut payoffs_left: usize, read: Files) -> Result<Plan> {
     let mut plan = Plan {
         name: file.name.clone(),
         games: Vec::new(),
+        mediators: mediators.to_vec(),
         entrants: entrants
             .iter()
             .map(|variant| Entrant { name: variant.name.clone(), agent: variant.spec.clone(), maker: None })
@@ -310,6 +315,14 @@ fn plan(text: &str, mut payoffs_left: usize, read: Files) -> Result<Plan> {
             Ok(())
         };
         add().map_err(reader.at(variant.offset))?;
+    }
+    if let Some(text) = file.mediator.as_ref().filter(|_| mediators.is_empty()) {
+        for (name, game) in &plan.games {
+            let mediator = Target::read(game, text.get_ref(), read).and_then(|target| Mediator::new(game, &target));
+            let mediator = mediator.map_err(|error| reader.at(text.span().start)(error.within(name)))?;
+            mediator.notice().iter().for_each(|notice| tracing::warn!("{name}: {notice}"));
+            plan.mediators.push(Arc::new(mediator));
+        }
     }
     for (index, variant) in entrants.iter().enumerate() {
         plan.check_entrant(index).map_err(reader.at(variant.offset))?;

@@ -5,6 +5,8 @@ mod here;
 mod plan;
 mod play;
 mod results;
+mod runs;
+pub(crate) mod study;
 mod tally;
 
 pub(crate) use file::Bundle;
@@ -13,5 +15,5 @@ pub use here::Tournament;
 pub use plan::Maker;
 pub(crate) use plan::Plan;
 pub(crate) use play::{Host, MatchResult, play_all, play_one};
-pub use results::{Cancellation, CurvePoint, Failure, Pairing, Quantiles, Results, Standing, Study};
+pub use results::{Cancellation, CurvePoint, Failure, Outcome, Pairing, Quantiles, Results, Standing, Study};
 pub(crate) use tally::Tally;

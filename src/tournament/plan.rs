@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use crate::agent::Agent;
+use crate::agent::{Agent, Seat};
 use crate::base::error::{Result, ensure, error};
 use crate::base::random::derive_seed;
 use crate::base::spec;
 use crate::base::text::quoted;
 use crate::engine::{self, Config, Deadlines};
+use crate::equilibrium::Mediator;
 use crate::forecast::Alias;
 use crate::game::Game;
 
@@ -36,6 +37,8 @@ pub(crate) struct Lineup {
 pub(crate) struct Plan {
     pub name: String,
     pub games: Vec<(String, Arc<Game>)>,
+    /// By game, or empty.
+    pub mediators: Vec<Arc<Mediator>>,
     pub entrants: Vec<Entrant>,
     pub lineups: Vec<Lineup>,
     pub rounds: u64,
@@ -80,6 +83,10 @@ impl Plan {
             self.seed = 0;
         }
         Ok(())
+    }
+
+    pub fn has_remote(&self) -> bool {
+        self.entrants.iter().any(Entrant::is_remote)
     }
 
     pub fn has_own(&self, lineup: &Lineup) -> bool {
@@ -132,6 +139,7 @@ impl Plan {
             seed: self.seed(number),
             tolerance: self.tolerance,
             tremble: self.tremble,
+            mediator: self.mediators.get(lineup.game).cloned(),
             alias: self.alias,
             ..Config::new(self.games[lineup.game].1.clone(), agents, self.rounds)
         }
@@ -146,7 +154,9 @@ impl Plan {
             for seat in (0..lineup.seats.len())
                 .filter(|&seat| lineup.seats[seat] == entrant && tried.insert((lineup.game, seat)))
             {
-                outcome = engine::check_seat(agent, &self.games[lineup.game].1, seat);
+                let mediator = self.mediators.get(lineup.game);
+                outcome =
+                    engine::check_seat(agent, &Seat { mediator, ..Seat::new(&self.games[lineup.game].1, seat, 0) });
                 if outcome.is_ok() {
                     return outcome;
                 }

@@ -3,12 +3,15 @@
 use serde::{Deserialize, Serialize};
 
 use super::plan::{Entrant, Plan};
+use super::runs::{Run, curve};
 use crate::base::error::{ErrorKind, Result};
 use crate::base::parallel;
-use crate::engine::{Checkpoint, Match, analysis};
+use crate::engine::ending::Ending;
+use crate::engine::{Checkpoint, Match, analysis, frequencies};
 use crate::equilibrium::Since;
 
 const ROUNDS_PER_LOOK: u64 = 64;
+const MAX_KEPT_PROFILES: usize = 256;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct SeatResult {
@@ -35,11 +38,23 @@ pub(crate) struct MatchResult {
     pub rate: Option<f64>,
     /// The round, the relative gap and the distance, at rounds 1, 2, 5, 10, 20, ... and the last.
     pub curve: Vec<(u64, f64, Option<f64>)>,
+    /// Missing from the results of format 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ending: Option<Ending>,
+    /// How often each profile was played, in a small game.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub joint: Vec<u64>,
 }
 
 impl MatchResult {
     pub fn failed(plan: &Plan, number: u64, error: impl ToString) -> Self {
         Self { number, seed: plan.seed(number), error: Some(error.to_string()), ..Self::default() }
+    }
+
+    pub fn into_run(self) -> Run {
+        let Self { since_round, rate, curve, ending, .. } = self;
+        let payoffs = self.seats.iter().map(|seat| seat.payoff).collect();
+        Run { since_round, rate, curve, ending, place: frequencies(&self.joint), payoffs }
     }
 
     /// Its number and its JSON, as the store takes them.
@@ -53,6 +68,7 @@ impl MatchResult {
         number: u64,
         seed: u64,
         checkpoints: &[Checkpoint],
+        joint: Vec<u64>,
         since: Since,
         forfeited: &[usize],
     ) -> Self {
@@ -74,10 +90,6 @@ impl MatchResult {
                 forfeited,
             }
         };
-        let on_curve = |point: &&Checkpoint| {
-            point.round == plan.rounds
-                || [1, 2, 5].map(|digit| digit * 10u64.pow(point.round.ilog10())).contains(&point.round)
-        };
         let distance = |point: &Checkpoint| {
             (plan.distance && !point.joint.is_empty()).then(|| analysis::distance(game, &point.joint).ok()).flatten()
         };
@@ -89,11 +101,10 @@ impl MatchResult {
             seats: (0..game.seats()).map(seat).collect(),
             since_round: verdict.since_round,
             rate: verdict.rate,
-            curve: checkpoints
-                .iter()
-                .filter(on_curve)
-                .map(|point| (point.round, point.relative_gap, distance(point)))
-                .collect(),
+            curve: curve(checkpoints, plan.rounds, distance),
+            ending: (played == plan.rounds && !joint.is_empty())
+                .then(|| Ending::of(game, &joint, verdict.since_round.is_some())),
+            joint: if joint.len() <= MAX_KEPT_PROFILES { joint } else { Vec::new() },
         }
     }
 }
@@ -145,7 +156,7 @@ fn play(plan: &Plan, number: u64, host: &impl Host) -> Result<Option<MatchResult
         }
         game.step()?;
     }
-    Ok(Some(MatchResult::measure(plan, number, seed, game.checkpoints(), game.since(), &[])))
+    Ok(Some(MatchResult::measure(plan, number, seed, game.checkpoints(), game.counts(), game.since(), &[])))
 }
 
 /// A match's result, or `None` if it was told to stop first. Only a failure of the caller's own agent is an error.

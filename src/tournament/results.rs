@@ -71,6 +71,28 @@ pub struct CurvePoint {
     pub distance: Option<Quantiles>,
 }
 
+/// Runs that ended alike.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// `pure Nash: ` and its actions, `mixed`, `correlated` or `did not converge`.
+    pub name: String,
+    /// How many they are.
+    pub runs: u64,
+    /// Their share of the line-up's runs.
+    pub share: f64,
+    /// The lower end of Wilson's 95% interval for it.
+    pub share_low: f64,
+    /// The upper end.
+    pub share_high: f64,
+    /// The mean share of each profile. In a tournament it is empty past 256 profiles.
+    pub joint: Vec<f64>,
+    /// Each seat's mean payoff.
+    pub payoffs: Vec<f64>,
+    /// The round from which they were within the tolerance after every round.
+    pub median_rounds_to_tolerance: Option<f64>,
+}
+
 /// How one line-up converged in one game. Medians and curves use its first 1,000 runs.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -89,6 +111,9 @@ pub struct Study {
     pub median_rate: Option<f64>,
     /// At rounds 1, 2, 5, 10, 20, ... and the last.
     pub curve: Vec<CurvePoint>,
+    /// Where the runs ended, commonest first. Empty if 0.1.0 played any of them.
+    #[serde(default)]
+    pub outcomes: Vec<Outcome>,
 }
 
 /// A match that could not be played. It counts in no figure.

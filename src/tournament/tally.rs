@@ -7,11 +7,10 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::plan::Plan;
 use super::play::MatchResult;
-use super::results::{Cancellation, CurvePoint, Failure, Pairing, Quantiles, Results, Standing, Study};
+use super::results::{Cancellation, Failure, Pairing, Results, Standing};
+use super::runs::Runs;
 use crate::base::error::{Result, ensure};
-use crate::base::numeric::quantile;
 
-const MAX_CURVE_RUNS: usize = 1000;
 const MAX_FAILURES: usize = 100;
 const MAX_CANCELLATIONS: usize = 1000;
 
@@ -52,18 +51,7 @@ pub(crate) struct Tally<'a> {
     accounts: Vec<Account>,
     pairings: BTreeMap<(usize, usize), Mean>,
     /// Of the current line-up.
-    runs: Vec<MatchResult>,
-    within: Mean,
-}
-
-fn quantiles(values: impl Iterator<Item = f64>) -> Option<Quantiles> {
-    let mut sorted: Vec<_> = values.collect();
-    sorted.sort_by(f64::total_cmp);
-    (!sorted.is_empty()).then(|| Quantiles {
-        q10: quantile(&sorted, 0.1),
-        median: quantile(&sorted, 0.5),
-        q90: quantile(&sorted, 0.9),
-    })
+    runs: Runs,
 }
 
 impl<'a> Tally<'a> {
@@ -83,15 +71,7 @@ impl<'a> Tally<'a> {
             Account { in_game: repetitions.clone(), over_games: repetitions, ..Account::default() };
             plan.entrants.len()
         ];
-        Self {
-            plan,
-            results,
-            last: None,
-            accounts,
-            pairings: BTreeMap::new(),
-            runs: Vec::new(),
-            within: Mean::default(),
-        }
+        Self { plan, results, last: None, accounts, pairings: BTreeMap::new(), runs: Runs::default() }
     }
 
     pub fn add(&mut self, result: MatchResult) -> Result<()> {
@@ -150,37 +130,16 @@ impl<'a> Tally<'a> {
                 .for_each(|opponent| self.pairings.entry((entrant, opponent)).or_default().add(payoff));
         }
         if result.cancelled_after.is_none() && result.seats.iter().all(|seat| !seat.forfeited) {
-            self.within.add(Some(f64::from(result.since_round.is_some())));
-            if self.runs.len() < MAX_CURVE_RUNS {
-                self.runs.push(result);
-            }
+            self.runs.add(result.into_run(), plan.rounds);
         }
         Ok(())
     }
 
     /// Ends the line-up of match `number`, and perhaps its game.
     fn close(&mut self, number: u64, game_too: bool) {
-        let (runs, within, lineup) =
-            (std::mem::take(&mut self.runs), std::mem::take(&mut self.within), self.plan.lineup(number));
-        let point = |(index, &(round, ..)): (usize, &(u64, f64, Option<f64>))| {
-            let points = || runs.iter().filter_map(|run| run.curve.get(index));
-            Some(CurvePoint {
-                round,
-                gap: quantiles(points().map(|point| point.1))?,
-                distance: quantiles(points().filter_map(|point| point.2)),
-            })
-        };
-        let median =
-            |of: fn(&MatchResult) -> Option<f64>| quantiles(runs.iter().filter_map(of)).map(|spread| spread.median);
-        self.results.studies.extend(within.get().map(|share_within| Study {
-            game: self.plan.games[lineup.game].0.clone(),
-            lineup: self.plan.names(lineup),
-            runs: within.count,
-            share_within,
-            median_rounds_to_tolerance: median(|run| run.since_round.map(|round| round as f64)),
-            median_rate: median(|run| run.rate),
-            curve: runs[0].curve.iter().enumerate().filter_map(point).collect(),
-        }));
+        let lineup = self.plan.lineup(number);
+        let (name, game) = &self.plan.games[lineup.game];
+        self.results.studies.extend(std::mem::take(&mut self.runs).study(name, game, self.plan.names(lineup)));
         for account in self.accounts.iter_mut().filter(|_| game_too) {
             account
                 .over_games

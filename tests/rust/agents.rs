@@ -22,7 +22,7 @@ fn every_agent_plays_every_game_as_its_transcript_says() {
                 Ok(played) => played,
                 Err(error) => {
                     assert!(
-                        ["foster", "foster-vohra", "tit-for-tat"].contains(&&*agent.name),
+                        ["foster", "foster-vohra", "tit-for-tat", "obedient"].contains(&&*agent.name),
                         "{} in {}: {error}",
                         agent.name,
                         game.name

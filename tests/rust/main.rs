@@ -8,6 +8,7 @@ mod formats;
 mod fuzz;
 mod layouts;
 mod matches;
+mod mediator;
 mod released;
 mod soak;
 mod workbooks;

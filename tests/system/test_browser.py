@@ -113,7 +113,9 @@ def test_a_tournaments_page(server, client, page):
         (["play", "random:players=1:actions=1", "--rounds", 1], 4),
         (["forecast", "--outcomes", 3, "--nature", "drift"], 3),
         (["tournament", "run", ROOT / "examples/tournament.toml"], 3),
-        (["reproduce", "--rounds", 1000], 7),
+        (["reproduce", "--rounds", 1000], 8),
+        (["play", "chicken", "--mediator", "welfare"], 7),
+        (["study", "stag-hunt", "--runs", 20, "-n", 500, "--compare", "fixed:action=1"], 6),
     ],
 )
 def test_reports_open_offline(page, tmp_path, words, charts):

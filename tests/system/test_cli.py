@@ -186,7 +186,7 @@ def test_numpy_arrays_and_pairs_of_matrices_as_numpy_saves_them(tmp_path):
 
 def test_reproduce_confirms_the_paper_and_shows_a_claim_that_does_not_hold():
     claims = ask("reproduce", "--seeds", 2)["claims"]
-    assert len(claims) == 18 and [claim for claim in claims if not claim["holds"]] == []
+    assert len(claims) == 19 and [claim for claim in claims if not claim["holds"]] == []
     assert "DOES NOT HOLD" in run("reproduce", "--rounds", 100).stdout
 
 

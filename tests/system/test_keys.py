@@ -43,6 +43,7 @@ GRPC_ROUTES = {
     "CreateTournament": OWNER,
     "ListTournaments": KNOWN,
     "GetTournament": READERS | {"entrant"},
+    "ExportTournament": READERS | {"entrant"},
     "WatchTournament": READERS | {"entrant"},
     "DeleteMatch": OWNER,
     "DeleteTournament": OWNER,

@@ -114,7 +114,9 @@ def test_nothing_shows_a_forecast_an_action_or_the_seed_early(server, client):
         ]
         info = match.info()
         assert str(seed) not in str(seen) and SECRET not in str(seen) and info.salt is None
-        views.append(re.sub(f"{match.id}|{info.seed_commitment}|{info.created}", "", str(seen)))
+        # The seed for the rival's own draws is a digest, like the commitment.
+        own_seed = rival.seen[0].joined.seed
+        views.append(re.sub(f"{match.id}|{info.seed_commitment}|{info.created}|{own_seed}", "", str(seen)))
         rival.send(move(own, 0))
         following = mover.expect("turn")
         assert [played["forecasts"][0] for played in exported(server, match.id)] == [list(turn.forecast)]

@@ -48,6 +48,8 @@ export interface Turn {
   /** The probability of each joint action of the opponents. Empty, with no best response, if there is no adviser. */
   forecast: number[];
   bestResponse?: number;
+  /** What the mediator, if there is one, tells this seat alone. */
+  recommendation?: number;
   /** Every seat's action in the round before. */
   lastActions: number[];
   /** What takes the seat back in another run. */

@@ -1,9 +1,12 @@
 //! Games, and the registries.
 
-use equicast::bindings::{self, Loaded};
+use std::sync::Arc;
+
+use equicast::bindings::{self, Loaded, Shown};
 use pyo3::prelude::*;
 
 use crate::caller::{Raised, refusal};
+use crate::seat::{Guest, Seated};
 
 #[pyclass(frozen)]
 pub struct Game(pub Loaded);
@@ -21,6 +24,33 @@ impl Game {
 
     fn solve(&self, request: &[u8], show: &Bound<PyAny>) -> PyResult<Vec<u8>> {
         Raised::default().wait(show, false, |tick| bindings::solve(&self.0, request, tick))
+    }
+
+    fn study(
+        &self,
+        request: &[u8],
+        lineups: Vec<(Vec<String>, Vec<Guest>)>,
+        runs: u64,
+        jobs: usize,
+        show: &Bound<PyAny>,
+    ) -> PyResult<Shown> {
+        let (raised, has_guests) = (Raised::default(), lineups.iter().any(|(_, guests)| !guests.is_empty()));
+        let guest = |(seat, name, start): Guest| (seat, name, Seated::maker(Arc::new(start), raised.clone()));
+        let lineups =
+            lineups.into_iter().map(|(seats, guests)| (seats, guests.into_iter().map(guest).collect())).collect();
+        raised.wait(show, has_guests, |tick| bindings::study(&self.0, request, lineups, runs, jobs, tick))
+    }
+
+    fn analyse(
+        &self,
+        request: &[u8],
+        log: &[u8],
+        source: String,
+        options: &str,
+        show: &Bound<PyAny>,
+    ) -> PyResult<Shown> {
+        Raised::default()
+            .wait(show, false, |tick| bindings::analyse(&self.0, request, log.to_vec(), source, options, tick))
     }
 
     fn check(&self, request: &[u8], show: &Bound<PyAny>) -> PyResult<Vec<u8>> {

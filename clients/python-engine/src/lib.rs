@@ -18,7 +18,7 @@ mod _native {
     #[pymodule_export]
     use super::game::{Game, agents, games};
     #[pymodule_export]
-    use super::play::{Match, match_report};
+    use super::play::{Match, match_report, view_report};
     #[pymodule_export]
     use super::seat::Turn;
     #[pymodule_export]

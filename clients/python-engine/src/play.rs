@@ -10,7 +10,7 @@ use pyo3::types::PyDict;
 
 use crate::caller::{Raised, mistake, refusal};
 use crate::game::Game;
-use crate::seat::{Seated, Turn, buffer};
+use crate::seat::{Guest, Seated, Turn, buffer};
 
 #[pyclass(frozen)]
 pub struct Match {
@@ -27,15 +27,14 @@ impl Match {
 
 #[pymethods]
 impl Match {
-    /// Each of `guests` is a seat, a name and what starts its agent.
     #[new]
-    fn new(py: Python, game: &Game, request: &[u8], guests: Vec<(usize, String, Py<PyAny>)>) -> PyResult<Self> {
+    fn new(game: &Game, request: &[u8], guests: Vec<Guest>, show: &Bound<PyAny>) -> PyResult<Self> {
         let (raised, has_guests) = (Raised::default(), !guests.is_empty());
         let seat = |(seat, name, start)| {
             (seat, name, Box::new(Seated::new(Arc::new(start), raised.clone())) as Box<dyn Agent>)
         };
         let guests = guests.into_iter().map(seat).collect();
-        let local = py.detach(|| Local::new(&game.0, request, guests)).map_err(refusal)?;
+        let local = raised.wait(show, false, |tick| Local::new(&game.0, request, guests, tick))?;
         Ok(Self { local: Mutex::new(local), raised, has_guests })
     }
 
@@ -66,6 +65,7 @@ impl Match {
         let (local, parts) = (self.local(py)?, PyDict::new(py));
         parts.set_item("actions", buffer(py, &local.recording.actions, u16::to_ne_bytes)?)?;
         parts.set_item("trembled", buffer(py, &local.recording.trembled, u8::to_ne_bytes)?)?;
+        parts.set_item("recommendation", buffer(py, &local.recording.recommendations, u16::to_ne_bytes)?)?;
         parts.set_item("forecasts", buffer(py, &local.recording.forecasts, f64::to_ne_bytes)?)?;
         parts.set_item("widths", &local.recording.widths)?;
         Ok(parts)
@@ -75,4 +75,9 @@ impl Match {
 #[pyfunction]
 pub fn match_report(py: Python, answer: &[u8], path: PathBuf, command: &str) -> PyResult<()> {
     py.detach(|| bindings::match_report(answer, &path, command)).map_err(refusal)
+}
+
+#[pyfunction]
+pub fn view_report(py: Python, view: &[u8], path: PathBuf, command: &str) -> PyResult<()> {
+    py.detach(|| bindings::view_report(view, &path, command)).map_err(refusal)
 }

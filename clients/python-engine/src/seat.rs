@@ -5,10 +5,14 @@ use std::sync::{Arc, OnceLock};
 
 use equicast::Fault;
 use equicast::agent::{self, Agent};
+use equicast::bindings::Maker;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyInt};
 
 use crate::caller::{Raised, mistake};
+
+/// A seat, a name, and what starts its agent.
+pub type Guest = (usize, String, Py<PyAny>);
 
 struct Move {
     action: usize,
@@ -26,6 +30,8 @@ pub struct Turn {
     seed: u64,
     #[pyo3(get)]
     best_response: Option<usize>,
+    #[pyo3(get)]
+    recommendation: Option<usize>,
     #[pyo3(get)]
     last_actions: Vec<usize>,
     #[pyo3(get)]
@@ -55,6 +61,7 @@ impl Turn {
             round: turn.round,
             seed: turn.seed,
             best_response: turn.best_response,
+            recommendation: turn.recommendation,
             last_actions: turn.last_actions.to_vec(),
             last_payoffs: turn.last_payoffs.to_vec(),
             forecast: turn.forecast.map(<[f64]>::to_vec),
@@ -124,6 +131,11 @@ struct Started {
 impl Seated {
     pub fn new(start: Arc<Py<PyAny>>, raised: Raised) -> Self {
         Self { start, started: None, raised, forecast: None }
+    }
+
+    /// Makes one afresh for each seat.
+    pub fn maker(start: Arc<Py<PyAny>>, raised: Raised) -> Maker {
+        Box::new(move || Box::new(Self::new(start.clone(), raised.clone())))
     }
 
     fn ask(&mut self, py: Python, turn: &agent::Turn) -> PyResult<usize> {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use equicast::bindings::{self, Contest, Maker};
+use equicast::bindings::{self, Contest};
 use pyo3::prelude::*;
 
 use crate::caller::{Raised, refusal};
@@ -20,9 +20,7 @@ pub struct Tournament {
 impl Tournament {
     fn contest(&self) -> equicast::Result<Contest> {
         let maker = |(name, start): &(String, Arc<Py<PyAny>>)| {
-            let (start, raised) = (start.clone(), self.raised.clone());
-            let make: Maker = Box::new(move || Box::new(Seated::new(start.clone(), raised.clone())));
-            (name.clone(), make)
+            (name.clone(), Seated::maker(start.clone(), self.raised.clone()))
         };
         Contest::new(&self.request, self.starts.iter().map(maker).collect())
     }

@@ -26,12 +26,24 @@ function legend(entries, width) {
   const mark = () => {
     const group = d3.create("svg:g").attr("text-anchor", "start");
     for (const { label, colour, dash, x, y } of places) {
-      group
-        .append("path")
-        .attr("d", `M${x},${y}h22`)
-        .attr("stroke", colour)
-        .attr("stroke-width", 2.5)
-        .attr("stroke-dasharray", dash);
+      if (dash === "dot" || dash === "ring") {
+        const paint = dash === "dot" ? colour : "none";
+        group
+          .append("circle")
+          .attr("cx", x + 14)
+          .attr("cy", y)
+          .attr("r", 4.5)
+          .attr("fill", paint)
+          .attr("stroke", colour)
+          .attr("stroke-width", 1.5);
+      } else {
+        group
+          .append("path")
+          .attr("d", `M${x},${y}h22`)
+          .attr("stroke", colour)
+          .attr("stroke-width", 2.5)
+          .attr("stroke-dasharray", dash);
+      }
       group
         .append("text")
         .attr("x", x + 27)
@@ -281,24 +293,37 @@ export function triangle(spots, corners) {
     });
 }
 
-/** @param {number[][]} polygon @param {number[][]} path @param {string[]} names @returns {import("./figure.js").Draw} */
-export function payoffPath(polygon, path, names) {
+/**
+ * Two players' payoffs: those of the equilibria, and over them a path of play or groups of end points.
+ * @param {number[][]} polygon @param {string[]} names
+ * @param {{ path?: number[][], groups?: { name: string, points: number[][] }[], target?: number[] | null }} play
+ * @returns {import("./figure.js").Draw}
+ */
+export function payoffPlane(polygon, names, { path = [], groups = [], target }) {
   const axis = (/** @type {number} */ seat) => ({
     label: `${shorten(names[seat], 24)}: mean payoff`,
     ticks: 5,
     tickFormat: figureOf,
     grid: true,
-    inset: 12,
+    inset: 14,
     labelAnchor: "center",
     labelArrow: false,
   });
   return (width, theme) => {
-    const [playing, area] = [theme.series[1], theme.series[0]];
+    const [area, ...colours] = theme.series;
+    const colour = (/** @type {number} */ index) => colours[index] ?? theme.muted;
+    /** @type {([string, string, string?] | false | null | undefined)[]} */
+    const entries = [
+      polygon.length > 0 && ["Equilibrium payoffs", area],
+      path.length > 0 && ["Play so far, ending at the dot", colour(0)],
+      ...groups
+        .slice(0, colours.length)
+        .map((group, index) => /** @type {[string, string, string]} */ ([group.name, colour(index), "dot"])),
+      groups.length > colours.length && ["Other ends", theme.muted, "dot"],
+      target && ["The mediator's target", theme.ink, "ring"],
+    ];
     const key = legend(
-      [
-        ["Equilibrium payoffs", area],
-        ["Play so far, ending at the dot", playing],
-      ],
+      entries.filter((entry) => !!entry),
       width,
     );
     return plot(theme, {
@@ -309,8 +334,10 @@ export function payoffPath(polygon, path, names) {
         key.mark,
         Plot.line(polygon, { curve: "linear-closed", fill: area, fillOpacity: 0.16, stroke: area }),
         Plot.dot(polygon, { fill: area, r: polygon.length === 1 ? 8 : 2.5 }),
-        Plot.line(path, { stroke: playing, strokeWidth: 1.5 }),
-        Plot.dot(path.slice(-1), { fill: playing, r: 5, stroke: theme.card }),
+        Plot.line(path, { stroke: colour(0), strokeWidth: 1.5 }),
+        Plot.dot(path.slice(-1), { fill: colour(0), r: 5, stroke: theme.card }),
+        groups.map((group, index) => Plot.dot(group.points, { fill: colour(index), fillOpacity: 0.6, r: 4.5 })),
+        Plot.dot(target ? [target] : [], { stroke: theme.ink, strokeWidth: 2, r: 9 }),
       ],
     });
   };

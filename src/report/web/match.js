@@ -1,6 +1,6 @@
 // A match's page.
 
-import { heatMap, logLog, payoffPath, reliability, triangle } from "./charts.js";
+import { heatMap, logLog, payoffPlane, reliability, triangle } from "./charts.js";
 import { countOf, element, figureOf, note, table, tiles } from "./dom.js";
 import { gallery } from "./figure.js";
 
@@ -47,29 +47,51 @@ function convergenceChart({ checkpoints, verdict }) {
     draw: logLog("Gap and distance", [
       { name: "Gap", points: along((point) => point.relative_gap) },
       { name: "Distance to equilibrium", points: along((point) => point.ce_distance) },
+      { name: "Distance to the target", points: along((point) => point.mediator_distance) },
       { name: "Calibration bound", points: bounded ? along(bound) : [], dashed: true },
       { name: "Tolerance", points: along(() => verdict.tolerance), muted: true },
     ]),
   };
 }
 
-/** @param {MatchView} view */
-function jointCharts({ heat, summary }) {
-  const high = Math.max(...heat.play, ...heat.nearest);
-  const draw = (/** @type {number[]} */ values) =>
-    heatMap(heat.rows, heat.columns, values, [0, high], d3.format(high < 0.02 ? ".2~%" : ".1~%"));
+/** Heat maps on one colour scale, for those of `heat`'s distributions that are there. @param {Heat} heat @param {[string, string][]} texts */
+export function jointCharts(heat, texts) {
+  const high = Math.max(...heat.joints.flat());
+  const format = d3.format(high < 0.02 ? ".2~%" : ".1~%");
   const partial = heat.partial ? " Only the most played rows and columns are shown." : "";
+  return texts.map(
+    ([title, caption], index) =>
+      heat.joints[index].length > 0 && {
+        title,
+        caption: caption + partial,
+        draw: heatMap(heat.rows, heat.columns, heat.joints[index], [0, high], format),
+      },
+  );
+}
+
+/** @param {Summary} summary @returns {[string, string][]} */
+function jointTexts({ ce_distance: distance, mediator }) {
   return [
-    heat.play.length > 0 && {
-      title: "Joint play",
-      caption: `The share of rounds in which each profile was played.${partial}`,
-      draw: draw(heat.play),
-    },
-    heat.nearest.length > 0 && {
-      title: "The nearest correlated equilibrium",
-      caption: `At L1 distance ${figureOf(summary.ce_distance)} from the joint play, on the same colour scale.`,
-      draw: draw(heat.nearest),
-    },
+    ["Joint play", "The share of rounds in which each profile was played."],
+    [
+      "The nearest correlated equilibrium",
+      `At L1 distance ${figureOf(distance)} from the joint play, on the same colour scale.`,
+    ],
+    [
+      "The mediator's target",
+      `At L1 distance ${figureOf(mediator?.distance)} from the joint play, on the same colour scale.`,
+    ],
+  ];
+}
+
+/** @param {Recorded} recorded */
+function groupsTable({ groups, group_count: count }) {
+  if (count === 0) return [];
+  const rows = groups.map((group) => [group.name, group.rounds, 100 * group.gap, group.distance, group.p_value]);
+  return [
+    element("h2", {}, "Each group alone"),
+    table(["Group", "Rounds", "Gap, %", "Distance", "p-value"], rows),
+    count > groups.length && note(`The first ${groups.length} of ${countOf(count)} groups are shown.`),
   ];
 }
 
@@ -84,10 +106,10 @@ function payoffChart({ summary, polygon, seats }) {
   return {
     title: "Average payoffs",
     caption,
-    draw: payoffPath(
+    draw: payoffPlane(
       polygon,
-      path,
       seats.map((seat) => seat.name),
+      { path, target: summary.mediator?.payoffs },
     ),
   };
 }
@@ -98,7 +120,7 @@ function playersTable({ summary, seats, match }) {
     const { name, actions } = seats[seat];
     const swap = player.best_swap && `${actions[player.best_swap.played]} → ${actions[player.best_swap.instead]}`;
     const advised = player.agent === "remote" && player.forecaster ? `, advised by ${player.forecaster}` : "";
-    const agent = (match?.seats[seat].name || player.agent) + advised;
+    const agent = (match?.seats[seat].name || player.name || player.agent) + advised;
     return [
       name,
       agent,
@@ -107,24 +129,35 @@ function playersTable({ summary, seats, match }) {
       swap,
       player.calibration_l1,
       player.decision_bias,
+      player.obedience === null ? null : Math.floor(1000 * player.obedience) / 10,
       player.substitutions || null,
     ];
   });
   return table(
-    ["Player", "Agent", "Mean payoff", "Swap regret", "Best swap", "Calibration", "Decision bias", "Substituted"],
+    [
+      "Player",
+      "Agent",
+      "Mean payoff",
+      "Swap regret",
+      "Best swap",
+      "Calibration",
+      "Decision bias",
+      "Obeyed, %",
+      "Substituted",
+    ],
     rows,
   );
 }
 
 /** @param {MatchView} view */
-export function matchHeading({ summary, seed, match }) {
+export function matchHeading({ summary, seed, match, recorded }) {
   const rounds = match
     ? `${match.state}, ${countOf(summary.rounds)} of ${countOf(match.total_rounds)}`
     : countOf(summary.rounds);
   const facts = [
     summary.shape.join(" × "),
     `${rounds} rounds`,
-    seed === null ? "seed secret until the end" : `seed ${seed}`,
+    recorded ? `from ${recorded.source}` : seed === null ? "seed secret until the end" : `seed ${seed}`,
   ];
   return element("div", {}, element("h1", {}, summary.game || "Untitled game"), note(facts.join(" · ")));
 }
@@ -151,6 +184,7 @@ export function matchPage() {
       .flatMap((player, seat) => forecasterCharts(seats[seat].name || `Seat ${seat}`, player, seats[seat].outcomes));
     return [
       verdict,
+      view.recorded?.finding && element("p", { className: "banner" }, view.recorded.finding),
       tiles([
         ["Gap, in payoff units", figureOf(summary.ce_gap)],
         ["Distance to equilibrium", figureOf(summary.ce_distance)],
@@ -165,10 +199,11 @@ export function matchPage() {
         ["Distance from independence", figureOf(summary.product_distance)],
       ]),
       top([convergenceChart(summary), seats.length === 2 && payoffChart(view)]),
-      joint(jointCharts(view)),
+      joint(jointCharts(view.heat, jointTexts(summary))),
       element("h2", {}, "Players"),
       playersTable(view),
       forecasts(charts),
+      ...(view.recorded ? groupsTable(view.recorded) : []),
       ...summary.notices.map((notice) => note(`Note: ${notice}.`)),
     ];
   };

@@ -2,7 +2,8 @@
 
 import { box, element, note, update } from "./dom.js";
 import { matchHeading, matchPage } from "./match.js";
-import { forecastPage, reproducePage } from "./studies.js";
+import { forecastPage, reproducePage } from "./forecast.js";
+import { studyPage } from "./study.js";
 import { tournamentPage } from "./tournament.js";
 
 const stored = JSON.parse(document.getElementById("data")?.textContent ?? "{}");
@@ -10,6 +11,7 @@ const stored = JSON.parse(document.getElementById("data")?.textContent ?? "{}");
 const PAGES = {
   match: () => [matchHeading(stored), ...matchPage()(stored)],
   tournament: () => tournamentPage()(stored),
+  study: () => studyPage(stored),
   forecast: () => forecastPage(stored),
   reproduce: () => reproducePage(stored),
 };

@@ -104,7 +104,7 @@ export function seatPanel(id, claim, seats, onRound) {
       }
     } while (node.isConnected);
   }
-  /** @param {{ round: number, forecast: number[], best_response: Maybe, last_actions: number[], ended?: string }} turn */
+  /** @param {{ round: number, forecast: number[], best_response: Maybe, recommendation: Maybe, last_actions: number[], ended?: string }} turn */
   function show(turn) {
     open = turn.ended ? 0 : turn.round;
     status.textContent =
@@ -118,7 +118,14 @@ export function seatPanel(id, claim, seats, onRound) {
       note(
         `The best response to your own calibrated forecast is ${own.actions[turn.best_response]}, shown filled. You need not follow it. The table has a row for each of your actions.`,
       );
-    update(details, turn.ended ? [] : [box("stack", advice, payoffTable(own, turn.forecast))]);
+    const told =
+      turn.recommendation !== null &&
+      element(
+        "p",
+        { className: "banner" },
+        `The mediator tells you, and nobody else: ${own.actions[turn.recommendation]}.`,
+      );
+    update(details, turn.ended ? [] : [box("stack", told, advice, payoffTable(own, turn.forecast))]);
     onRound();
   }
   visit(null);

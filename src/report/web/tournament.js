@@ -1,16 +1,12 @@
 // A tournament's page.
 
-import { heatMap, intervals, logLog } from "./charts.js";
+import { heatMap, intervals } from "./charts.js";
 import { box, countOf, element, note, table, update } from "./dom.js";
 import { gallery } from "./figure.js";
+import { bandChart, lineupOf, outcomesTable } from "./study.js";
 
 const CURVES_AT_ONCE = 6;
 const MOST_CANCELLATIONS_SHOWN = 50;
-
-/** @param {{ lineup: string[] }} study */
-function lineupOf({ lineup }) {
-  return lineup.every((name) => name === lineup[0]) ? `${lineup[0]} (all seats)` : lineup.join(" v ");
-}
 
 /** A game's line-ups, a few at a time, each group under a name for the menu. @param {Study[]} studies */
 function groupStudies(studies) {
@@ -23,25 +19,6 @@ function groupStudies(studies) {
     }
   }
   return groups;
-}
-
-/** @param {Study[]} studies @param {"gap" | "distance"} measure */
-function bandChart(studies, measure) {
-  const curves = studies.map((study) => {
-    const points = study.curve.flatMap(({ round, [measure]: spread }) => (spread ? [{ round, ...spread }] : []));
-    return {
-      name: lineupOf(study),
-      points: points.map((point) => /** @type {[number, number]} */ ([point.round, point.median])),
-      band: points.map((point) => /** @type {[number, number, number]} */ ([point.round, point.q10, point.q90])),
-    };
-  });
-  const [title, label] =
-    measure === "gap"
-      ? ["Gap to equilibrium", "Share of the payoff range"]
-      : ["Distance to equilibrium", "L1 distance"];
-  const caption =
-    "The median over repetitions, in a band from the 10th to the 90th percentile. Zero lies on the floor.";
-  return curves.some((curve) => curve.points.length > 0) && { title, caption, draw: logLog(label, curves) };
 }
 
 /** @param {TournamentView["results"]} results */
@@ -77,6 +54,7 @@ function studyBrowser() {
   node.dataset.kept = "";
   /** @type {Map<string, Study[]>} */
   let groups = new Map();
+  let tolerance = 0;
   const show = () => {
     const studies = groups.get(menu.value) ?? [];
     const rows = studies.map((study) => [
@@ -86,12 +64,14 @@ function studyBrowser() {
       study.median_rate,
     ]);
     update(body, [
-      curves([bandChart(studies, "gap"), bandChart(studies, "distance")]),
+      curves([bandChart(studies, "gap", tolerance), bandChart(studies, "distance")]),
       table(["Line-up", "% of runs within tolerance", "From round", "Fitted rate"], rows),
+      studies.some((study) => study.outcomes.length > 0) && outcomesTable(studies),
     ]);
   };
   menu.onchange = show;
-  return (/** @type {Study[]} */ studies) => {
+  return (/** @type {Study[]} */ studies, /** @type {number} */ share) => {
+    tolerance = share;
     groups = groupStudies(studies);
     update(
       menu,
@@ -166,7 +146,7 @@ export function tournamentPage() {
       ...(results.studies.length > 0
         ? [
             element("h2", {}, `Convergence to within ${d3.format("~%")(results.tolerance)} of the payoff range`),
-            browser(results.studies),
+            browser(results.studies, results.tolerance),
           ]
         : []),
       ...cancellations(results),

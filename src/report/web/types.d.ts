@@ -35,6 +35,7 @@ interface Checkpoint {
   round: number;
   relative_gap: number;
   ce_distance: Maybe;
+  mediator_distance: Maybe;
   players: SeatStats[];
 }
 
@@ -47,8 +48,16 @@ interface Summary {
   product_distance: number;
   verdict: { status: "within" | "approaching" | "not_approaching"; tolerance: number; met_gap: Maybe; text: string };
   welfare: { play: number; best: Maybe; worst: Maybe };
-  players: (SeatStats & { agent: string; forecaster: string | null; substitutions: number; diagrams: Diagrams })[];
+  players: (SeatStats & {
+    agent: string;
+    name: string | null;
+    obedience: Maybe;
+    forecaster: string | null;
+    substitutions: number;
+    diagrams: Diagrams;
+  })[];
   checkpoints: Checkpoint[];
+  mediator: { name: string; payoffs: number[]; distance: Maybe } | null;
   stopped: string | null;
   notices: string[];
 }
@@ -75,11 +84,26 @@ interface MatchInfo {
   paused: string | null;
 }
 
+interface Heat {
+  rows: Axis;
+  columns: Axis;
+  partial: boolean;
+  joints: number[][];
+}
+
+interface Recorded {
+  source: string;
+  finding: string | null;
+  groups: { name: string; rounds: number; gap: number; distance: Maybe; p_value: Maybe }[];
+  group_count: number;
+}
+
 interface MatchView {
   summary: Summary;
   seed: string | null;
   seats: SeatView[];
-  heat: { rows: Axis; columns: Axis; partial: boolean; play: number[]; nearest: number[] };
+  heat: Heat;
+  recorded?: Recorded;
   polygon: number[][];
   match?: MatchInfo;
 }
@@ -106,6 +130,29 @@ interface Study {
   median_rounds_to_tolerance: Maybe;
   median_rate: Maybe;
   curve: { round: number; gap: Quantiles; distance: Quantiles | null }[];
+  runs: number;
+  outcomes: Outcome[];
+}
+
+interface Outcome {
+  name: string;
+  runs: number;
+  share: number;
+  share_low: number;
+  share_high: number;
+  payoffs: number[];
+  median_rounds_to_tolerance: Maybe;
+}
+
+interface StudyView {
+  seed: string;
+  rounds: number;
+  tolerance: number;
+  players: string[];
+  lineups: { study: Study; heat: Heat | null; end_points: { outcome: number; payoffs: number[] }[] }[];
+  polygon: number[][];
+  target: number[] | null;
+  notices: string[];
 }
 
 interface Standing {

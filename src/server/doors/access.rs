@@ -18,7 +18,7 @@ pub(super) enum Need {
 pub(super) fn of_grpc(path: &str) -> Need {
     match path.strip_prefix("/equicast.v1.EquicastService/") {
         Some("ListGames" | "ListAgents" | "GetMatch" | "ListMatches" | "WatchMatch") => Need::Watch,
-        Some("GetTournament" | "ListTournaments" | "WatchTournament") => Need::Watch,
+        Some("GetTournament" | "ExportTournament" | "ListTournaments" | "WatchTournament") => Need::Watch,
         Some("Play") => Need::Play,
         None if path.starts_with("/grpc.health.") => Need::Nothing,
         None if path.starts_with("/grpc.reflection.") => Need::Watch,

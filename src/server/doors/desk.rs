@@ -105,7 +105,10 @@ impl Desk {
         deadlines.check()?;
         let record = request.record.take().map(mirror).transpose().map_err(|error| error.within("record"))?;
         let (game, notices) = self.game(request.game.take()).await?;
-        let config = requests::config(game, request)?;
+        let config = match request.mediator {
+            Some(_) => self.matches.cores.analysing(&game).run(move || requests::config(game, request)).await?,
+            None => requests::config(game, request)?,
+        };
         let order = Order { id: fresh_token(6)?, config, record, deadlines, fixture: None, guests: Vec::new() };
         let mut opened = self.matches.open(order).await?;
         opened.notices.extend(notices);

@@ -187,6 +187,16 @@ impl EquicastService for Service {
         Ok(pb::GetTournamentResponse { tournament, results }.into())
     }
 
+    async fn export_tournament(
+        &self,
+        request: Request<pb::ExportTournamentRequest>,
+    ) -> Answer<pb::ExportTournamentResponse> {
+        let (caller, request) = unwrap(request)?;
+        caller.check_tournament(&request.tournament_id)?;
+        let (csv, next_match) = self.0.tournaments.rows(&request.tournament_id, request.from_match).await?;
+        Ok(pb::ExportTournamentResponse { csv, next_match }.into())
+    }
+
     async fn list_tournaments(
         &self,
         request: Request<pb::ListTournamentsRequest>,

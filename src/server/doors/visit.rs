@@ -46,13 +46,16 @@ pub(super) async fn visit(desk: &Arc<Desk>, caller: Caller, commands: Vec<Comman
     }
 }
 
-fn turn_view(pb::Turn { match_id, seat, round, forecast, best_response, last_actions, .. }: pb::Turn) -> Value {
+fn turn_view(
+    pb::Turn { match_id, seat, round, forecast, best_response, recommendation, last_actions, .. }: pb::Turn,
+) -> Value {
     json!({
         "match_id": match_id,
         "seat": seat,
         "round": round,
         "forecast": forecast,
         "best_response": best_response,
+        "recommendation": recommendation,
         "last_actions": last_actions,
     })
 }

@@ -93,6 +93,7 @@ impl Order {
             salt: fresh_token(16)?,
             tolerance: config.tolerance,
             tremble: config.tremble,
+            mediator: config.mediator.clone(),
             record: self.record.unwrap_or(if remote { Record::Full } else { Record::Actions }),
             deadlines: self.deadlines,
             created: SystemTime::UNIX_EPOCH.elapsed().map_or(0, |age| age.as_secs()),

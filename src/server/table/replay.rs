@@ -74,8 +74,10 @@ impl Replay {
         engine.step()?;
         let mut forecasts = engine.records().zip(&round.forecasts);
         let same_forecasts = forecasts.all(|(again, before)| before.is_none() || again.forecast == before.as_deref());
+        let same_advice =
+            engine.records().filter_map(|again| again.recommendation).eq(round.recommendations.iter().copied());
         ensure!(
-            engine.last_actions() == round.actions && same_forecasts,
+            engine.last_actions() == round.actions && same_forecasts && same_advice,
             WrongState,
             "play differs in round {}",
             round.round

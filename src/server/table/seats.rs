@@ -119,6 +119,7 @@ impl Seats {
                 round,
                 forecast: offer.forecast.unwrap_or_default().to_vec(),
                 best_response: offer.best_response.map(|action| action as u32),
+                recommendation: offer.recommendation.map(|action| action as u32),
                 last_actions,
                 substitutions,
             }));

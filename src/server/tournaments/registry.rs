@@ -12,6 +12,7 @@ use super::remote::Director;
 use crate::base::error::{Result, ensure, error};
 use crate::base::random::fresh_token;
 use crate::base::text::quoted;
+use crate::report::files::match_rows;
 use crate::rpc::pb;
 use crate::server::matches::paging::Page;
 use crate::server::matches::registry::Matches;
@@ -65,7 +66,7 @@ impl Tournaments {
         let created = self.lane.run(move || {
             let plan = plan(&bundle)?;
             let memory = this.memory.take(plan.bytes())?;
-            if plan.entrants.iter().any(|entrant| entrant.is_remote()) {
+            if plan.has_remote() {
                 this.matches.places.could_hold(1)?;
             }
             let id = format!("t{}", fresh_token(5)?);
@@ -170,12 +171,29 @@ impl Tournaments {
         let results = match (results, contest) {
             (Some(results), _) => results,
             (None, Some(contest)) => {
-                let secret = contest.plan.entrants.iter().any(|entrant| entrant.is_remote());
+                let secret = contest.plan.has_remote();
                 Results { seed: (!secret).then_some(stored.seed), ..self.standings(&contest).await? }
             }
             (None, None) => return Err(not_running()),
         };
         Ok((self.with_entrants(stored.info), results))
+    }
+
+    /// A page of the rows of its matches, and where the next one starts.
+    pub async fn rows(&self, id: &str, from: u64) -> Result<(String, Option<u64>)> {
+        let (contest, stored, storage) = (self.contest(id), self.find(id).await?, self.storage.clone());
+        let write = move || {
+            let results = storage.now(|store| store.results(stored.key, from.min(stored.info.matches)))?;
+            let csv = match &contest {
+                Some(contest) => match_rows(&contest.plan, &results, from == 0, !contest.plan.has_remote())?,
+                None => {
+                    let plan = stored.restore(storage.now(|store| store.bundle(stored.key))?.plan(usize::MAX)?);
+                    match_rows(&plan, &results, from == 0, !stored.info.state.is_open())?
+                }
+            };
+            Ok((csv, results.last().map(|last| last.number + 1)))
+        };
+        self.lane.run(write).await
     }
 
     pub async fn list(&self, page: Page) -> Result<(Vec<TournamentInfo>, String)> {

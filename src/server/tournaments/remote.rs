@@ -179,8 +179,15 @@ fn result_of(plan: &Plan, number: u64, record: &StoredMatch, summary: Summary) -
         return MatchResult::failed(plan, number, summary.stopped.unwrap_or_default());
     };
     let since = Since::Exactly(summary.verdict.since_round);
-    let mut result =
-        MatchResult::measure(plan, number, record.header.seed, &summary.checkpoints, since, &ending.forfeited);
+    let mut result = MatchResult::measure(
+        plan,
+        number,
+        record.header.seed,
+        &summary.checkpoints,
+        summary.joint,
+        since,
+        &ending.forfeited,
+    );
     result.cancelled_after = (ending.state == State::Cancelled).then_some(summary.rounds);
     result.seats.iter_mut().zip(&summary.players).for_each(|(seat, player)| seat.substitutions = player.substitutions);
     result

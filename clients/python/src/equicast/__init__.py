@@ -23,12 +23,14 @@ from ._results import (
     TournamentResults,
 )
 from ._seats import Turn
+from ._selection import Analysis, StudyResults, analyse, study
 from ._stream import Seats
 
 __version__ = version("equicast")
 
 __all__ = [
     "Advised",
+    "Analysis",
     "Check",
     "Checkpoint",
     "Client",
@@ -44,12 +46,14 @@ __all__ = [
     "Scores",
     "Seats",
     "Solution",
+    "StudyResults",
     "Summary",
     "Tournament",
     "TournamentResults",
     "Turn",
     "agents",
     "aio",
+    "analyse",
     "check",
     "connect",
     "embedded",
@@ -57,5 +61,6 @@ __all__ = [
     "games",
     "play",
     "solve",
+    "study",
     "tournament",
 ]

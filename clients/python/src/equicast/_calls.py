@@ -47,6 +47,7 @@ class PlayOptions(TypedDict, total=False):
     tolerance: float | None
     record: str | None
     tremble: float | None
+    mediator: str | PathLike | ArrayLike | None
 
 
 class MatchOptions(PlayOptions, total=False):
@@ -155,6 +156,17 @@ def check(source: GameLike, joint: ArrayLike, tolerance: float | None) -> Call[C
     return Call(pb.CheckRequest(game=_games.to_source(source), joint=floats(joint), tolerance=tolerance), convert)
 
 
+def _target(mediator: Any) -> pb.Target | None:
+    """An objective, a file, probabilities or counts of the profiles, or a Solution."""
+    if mediator is None:
+        return None
+    if isinstance(mediator, str) and not any(mark in mediator for mark in "./\\"):
+        return pb.Target(objective=mediator)
+    if isinstance(mediator, str | os.PathLike):
+        return pb.Target(file=Path(mediator).read_bytes())
+    return pb.Target(joint=pb.Doubles(values=floats(getattr(mediator, "joint", mediator))))
+
+
 def match_request(seats: Sequence[str] | str, rounds: float, options: MatchOptions) -> pb.CreateMatchRequest:
     """All of it but the game."""
     if unknown := set(options) - set(MatchOptions.__annotations__):
@@ -170,6 +182,7 @@ def match_request(seats: Sequence[str] | str, rounds: float, options: MatchOptio
         tolerance=options.get("tolerance"),
         record=options.get("record"),
         tremble=options.get("tremble") or 0,
+        mediator=_target(options.get("mediator")),
         deadlines=pb.Deadlines(
             move_seconds=options.get("move_seconds"),
             join_seconds=options.get("join_seconds"),

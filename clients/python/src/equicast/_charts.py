@@ -69,6 +69,11 @@ def _distance(summary: Any, ax: Any, style: dict[str, Any]) -> None:
     _falling(ax, "L1 distance to equilibrium")
 
 
+def _target(summary: Any, ax: Any, style: dict[str, Any]) -> None:
+    _along(summary, ax, lambda point: point.mediator_distance, style)
+    _falling(ax, "L1 distance to the mediator's target")
+
+
 def _by_seat(summary: Any, ax: Any, field: str, style: dict[str, Any]) -> None:
     seats = [seat for seat, player in enumerate(summary.players) if getattr(player, field) is not None]
     if not seats or not all(point.players for point in summary.checkpoints):
@@ -129,7 +134,9 @@ def _bands(studies: Sequence[Any], tolerance: float, ax: Any, style: dict[str, A
     one_game = len({study.game for study in studies}) == 1
     for study in studies:
         rounds, gaps = [point.round for point in study.curve], [point.gap for point in study.curve]
-        label = " v ".join(study.lineup) + ("" if one_game else f" in {study.game}")
+        label = " v ".join(study.lineup if len(study.lineup) <= 4 else dict.fromkeys(study.lineup)) + (
+            "" if one_game else f" in {study.game}"
+        )
         (line,) = ax.plot(rounds, [gap.median for gap in gaps], **{"label": _text(label)} | style)
         ax.fill_between(rounds, [gap.q10 for gap in gaps], [gap.q90 for gap in gaps], color=line.get_color(), alpha=0.2)
     _tolerance(ax, tolerance)
@@ -141,11 +148,31 @@ def _gaps(results: Any, ax: Any, style: dict[str, Any]) -> None:
     _bands(results.studies, results.tolerance, ax, style)
 
 
+def _lineups(results: Any, ax: Any, style: dict[str, Any]) -> None:
+    _bands([results, *results.compared], results.tolerance, ax, style)
+
+
+def _end_points(results: Any, ax: Any, style: dict[str, Any]) -> None:
+    if len(results.lineup) != 2:
+        raise EquicastError("end points are drawn for two players")
+    if corners := results._polygon():
+        ax.fill(*np.transpose(corners), color="grey", alpha=0.2, label="all equilibria")
+    for index, end in enumerate(results.outcomes):
+        points = np.reshape([point.payoffs for point in results.end_points if point.outcome == index], (-1, 2))
+        ax.scatter(*points.T, **{"label": f"{_text(end.name)} ({end.share:.0%})", "alpha": 0.6} | style)
+    if results.mediator:
+        ax.plot(*results.mediator.payoffs, "k+", markersize=12, label="the mediator's target")
+    ax.set(xlabel="Seat 0's mean payoff", ylabel="Seat 1's mean payoff")
+    ax.legend()
+
+
 OF_MATCH: dict[str, Chart] = {
     "gap": _gap,
     "distance": _distance,
     "payoffs": _payoffs,
     "calibration": _calibration,
     "joint": _joint,
+    "target": _target,
 }
 OF_TOURNAMENT: dict[str, Chart] = {"standings": _standings, "gap": _gaps}
+OF_STUDY: dict[str, Chart] = {"gap": _lineups, "payoffs": _end_points}

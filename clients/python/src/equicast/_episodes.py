@@ -27,7 +27,9 @@ class LocalEpisode:
     def __init__(self, venue: "Venue", seed: int) -> None:
         self._venue, self._seed = venue, seed
         self._moves: list[list[int]] = []
-        self._match = venue.stage.open(venue.seats, venue.rounds, PlayOptions(**venue.options, seed=seed))
+        self._match = venue.stage.open(
+            venue.seats, venue.rounds, PlayOptions(**venue.options, seed=seed), Progress(shown=False)
+        )
         self.turns: list[Any] = self._match.turns(venue.table)
 
     def advance(self, actions: list[int]) -> Played:

@@ -34,17 +34,24 @@ def _notes(notices: Iterable[str]) -> list[str]:
     return [f"Note: {notice}." for notice in notices]
 
 
-def summary(result: Any) -> str:
+def summary(result: Any, findings: Sequence[str] = ()) -> str:
     title = f"{result.game or 'Match'}: {result.rounds:,} rounds" + (
         "" if result.seed is None else f", seed {result.seed}"
     )
     stopped = [f"Stopped early: {result.stopped}."] if result.stopped else []
     rows = (
-        (seat, player.name or player.agent, player.mean_payoff, player.swap_regret, player.calibration_l1)
+        (
+            seat,
+            player.name or player.agent,
+            player.mean_payoff,
+            player.swap_regret,
+            player.calibration_l1,
+            player.obedience,
+        )
         for seat, player in enumerate(result.players)
     )
-    table = _table(["seat", "agent", "mean payoff", "swap regret", "calibration"], rows)
-    return _page(title, [*stopped, result.verdict.text, *_notes(result.notices)], table)
+    table = _table(["seat", "agent", "mean payoff", "swap regret", "calibration", "obedience"], rows)
+    return _page(title, [*stopped, result.verdict.text, *findings, *_notes(result.notices)], table)
 
 
 def solution(result: Any) -> str:
@@ -67,3 +74,20 @@ def tournament(result: Any) -> str:
     failed = [f"{result.failed:,} of the matches failed, and count in no figure."] if result.failed else []
     rows = ((row.agent, row.mean_payoff, row.ci_low, row.ci_high, row.swap_regret) for row in result.standings)
     return _page(title, failed, _table(["entrant", "payoff, from 0 to 1", "95% from", "to", "swap regret"], rows))
+
+
+def study(result: Any) -> str:
+    rows = (
+        (
+            " v ".join(dict.fromkeys(each.lineup)),
+            end.name,
+            end.share,
+            end.share_low,
+            end.share_high,
+            end.median_rounds_to_tolerance,
+        )
+        for each in (result, *result.compared)
+        for end in each.outcomes
+    )
+    table = _table(["agents", "ends at", "share", "95% from", "to", "within from round (median)"], rows)
+    return _page(f"{result.game}: {result.runs:,} runs of {result.rounds:,} rounds", _notes(result.notices), table)

@@ -71,26 +71,37 @@ class Stage:
         self.game = calls.read_game(self._message)
         self._written = repr(os.fspath(source)) if isinstance(source, str | os.PathLike) else "game"
 
-    def open(self, seats: Agent | Sequence[Agent], rounds: float, options: PlayOptions) -> Any:
-        if unknown := set(options) - set(PlayOptions.__annotations__):
-            raise TypeError(f"unknown options {sorted(unknown)}; choose from {list(PlayOptions.__annotations__)}")
+    def lineup(self, seats: Agent | Sequence[Agent], always_fresh: bool = False) -> tuple[list[str], list[Any]]:
+        """The seats as the engine knows them, and the caller's own agents among them."""
         agents, is_shared = spread(seats, len(self.game.shape))
-        request = calls.match_request([seat_text(agent) for agent in agents], rounds, cast(calls.MatchOptions, options))
-        table = Table(self.game)
+        table = None if always_fresh else Table(self.game)
         guests = [
-            (seat, name_of(agent), functools.partial(_start, agent, is_shared, table))
+            (seat, name_of(agent), functools.partial(_start, agent, is_shared or always_fresh, table))
             for seat, agent in enumerate(agents)
             if not isinstance(agent, str)
         ]
-        return native().Match(self.engine_game, request.SerializeToString(), guests)
+        return [seat_text(agent) for agent in agents], guests
+
+    @staticmethod
+    def request(seats: list[str], rounds: float, options: PlayOptions) -> bytes:
+        if unknown := set(options) - set(PlayOptions.__annotations__):
+            raise TypeError(f"unknown options {sorted(unknown)}; choose from {list(PlayOptions.__annotations__)}")
+        return calls.match_request(seats, rounds, cast(calls.MatchOptions, options)).SerializeToString()
+
+    def open(self, seats: Agent | Sequence[Agent], rounds: float, options: PlayOptions, show: Progress) -> Any:
+        names, guests = self.lineup(seats)
+        return native().Match(self.engine_game, self.request(names, rounds, options), guests, show)
+
+    def recipe(self, call: str, argument: str, settings: Mapping[str, Any]) -> str:
+        written = "".join(f", {key}={value!r}" for key, value in settings.items())
+        return f"equicast.{call}({self._written}, {argument}{written})"
 
     def summary(self, match: Any, options: PlayOptions, show: Progress) -> Summary:
         summary = pb.Summary.FromString(match.summary(show))
         # The names that `calibrated` stood for play the same in every release.
         seats = [player.name or repr(player.agent) for player in summary.players]
-        settings = "".join(f", {key}={value!r}" for key, value in {**options, "seed": summary.seed}.items())
         written = seats[0] if len(set(seats)) == 1 else f"[{', '.join(seats)}]"
-        recipe = f"equicast.play({self._written}, {written}, rounds={summary.rounds}{settings})"
+        recipe = self.recipe("play", written, {"rounds": summary.rounds, **options, "seed": summary.seed})
         recording = Recording.from_engine(match.recording(), len(seats))
         return summary_of(pb.GetMatchResponse(summary=summary, game=self._message.game), recipe, recording)
 
@@ -112,10 +123,17 @@ def play(
     named = seats if isinstance(seats, list | tuple) else [seats]
     if any(isinstance(seat, str) and seat.split(":")[0].strip() == "remote" for seat in named):
         raise EquicastError("a remote seat needs a server; here, put a function of the turn in its place")
-    match = stage.open(seats, rounds, options)
     with Progress("rounds", progress) as show:
+        match = stage.open(seats, rounds, options, show)
         match.run(show)
         return stage.summary(match, options, show)
+
+
+def check_jobs(jobs: int | None) -> int:
+    """The engine takes 0 for one a core."""
+    if jobs is not None and not 1 <= jobs <= 1024:
+        raise EquicastError(f"jobs must be from 1 to 1024, not {jobs}")
+    return jobs or 0
 
 
 def open_tournament(request: bytes, agents: Mapping[str, Agent]) -> Any:
@@ -140,12 +158,10 @@ def tournament(
     A dict's games and entrants may be Python's own, and `agents` plays remote entrants, by name. Each seat of each
     match gets a fresh copy. `jobs` and `out` are those of the command line.
     """
-    if jobs is not None and not 1 <= jobs <= 1024:
-        raise EquicastError(f"jobs must be from 1 to 1024, not {jobs}")
     request, own = plans.request_of(plan, agents)
     try:
         with Progress("matches", progress) as show:
-            answer = open_tournament(request.SerializeToString(), own).run(jobs or 0, out, show)
+            answer = open_tournament(request.SerializeToString(), own).run(check_jobs(jobs), out, show)
     except EquicastError as error:
         raise plans.without_line(error) if isinstance(plan, Mapping) else error from None
     return results_of(pb.TournamentResults.FromString(answer), tournament_recipe(plan, request))

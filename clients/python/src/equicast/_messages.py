@@ -39,7 +39,8 @@ def _field(message: Message, name: str) -> Any:
         return convert(value)
     if isinstance(value, str | int | float):
         return value
-    if field.type in (field.TYPE_DOUBLE, field.TYPE_UINT64):
+    # An outcome is part of a tournament's results, which compare with `==` and so hold no arrays.
+    if field.type in (field.TYPE_DOUBLE, field.TYPE_UINT64) and not isinstance(message, pb.Outcome):
         return np.array(value, dtype=np.float64 if field.type == field.TYPE_DOUBLE else np.int64)
     return [convert(item) if isinstance(item, Message) else item for item in value]
 

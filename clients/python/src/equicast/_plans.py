@@ -14,7 +14,7 @@ from . import _games
 from ._engine import native
 from ._errors import EquicastError
 from ._games import PathLike
-from ._moves import Advised, Agent, name_of, seat_text
+from ._moves import Advised, Agent, floats, name_of, seat_text
 from .v1 import equicast_pb2 as pb
 
 # A TOML file, or a dict with the same keys.
@@ -27,6 +27,7 @@ def _named_files(plan: Mapping[str, Any], folder: Path) -> dict[str, bytes]:
         item.get("game", "") if isinstance(item, dict) else item for item in (items if isinstance(items, list) else [])
     ]
     candidates = {part for name in map(str, games) for part in (name, *name.split(":")[0].split(","))}
+    candidates.add(str(plan.get("mediator", "")))
     return {name: (folder / name).read_bytes() for name in candidates if os.path.isfile(folder / name)}
 
 
@@ -103,6 +104,9 @@ def request_of(
             settings[key] = [translate(item) for item in _as_list(settings[key])]
     if "pools" in settings:
         settings["pools"] = [[translation.entrant(item) for item in _as_list(pool)] for pool in settings["pools"]]
+    if not isinstance(mediator := settings.get("mediator", ""), str | os.PathLike):
+        translation.files["mediator.json"] = json.dumps(floats(getattr(mediator, "joint", mediator))).encode()
+        settings["mediator"] = "mediator.json"
     if "seed" in settings:
         # TOML has no whole numbers past 2**63.
         settings["seed"] = str(settings["seed"])

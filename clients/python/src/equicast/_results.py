@@ -32,7 +32,7 @@ def _frame(rows: Iterable[dict[str, Any]]) -> "pd.DataFrame":
     return pd.json_normalize(list(rows), sep="_")
 
 
-def _table(items: Iterable[Any], *without: str) -> "pd.DataFrame":
+def table_of(items: Iterable[Any], *without: str) -> "pd.DataFrame":
     return _frame(
         {key: value for key, value in dataclasses.asdict(item).items() if key not in without} for item in items
     )
@@ -45,9 +45,11 @@ class Origin:
     message: bytes
     recipe: str
     recording: Recording | None = None
+    # For a result whose message does not hold it.
+    game: Any = None
 
 
-class _Reportable:
+class Reportable:
     """Keeps its origin out of `vars`, which hold the fields of the JSON and nothing else."""
 
     __slots__ = ("_origin",)
@@ -107,6 +109,7 @@ class Player(Scores):
     substitutions: int
     own_forecast: Scores | None
     name: str | None = None
+    obedience: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +121,7 @@ class Checkpoint:
     ce_distance: float | None
     joint: NDArray[np.int64]
     players: list[Player]
+    mediator_distance: float | None = None
 
 
 @dataclass(frozen=True)
@@ -140,7 +144,15 @@ class Welfare:
 
 
 @dataclass(frozen=True, eq=False)
-class Summary(_Reportable):
+class Mediation:
+    name: str
+    target: Floats
+    payoffs: Floats
+    distance: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Summary(Reportable):
     """`joint` is flat; `joint.reshape(shape)` has one axis for each player."""
 
     game: str
@@ -161,14 +173,15 @@ class Summary(_Reportable):
     notices: list[str]
     checkpoints: list[Checkpoint] = dataclasses.field(repr=False)
     tremble: float = 0.0
+    mediator: Mediation | None = None
 
     def players_frame(self) -> "pd.DataFrame":
         """One row for each seat."""
-        return _table(self.players)
+        return table_of(self.players)
 
     def checkpoints_frame(self) -> "pd.DataFrame":
         """Gaps and distance, one row for each checkpoint."""
-        return _table(self.checkpoints, "joint", "players")
+        return table_of(self.checkpoints, "joint", "players")
 
     def _game(self) -> Game:
         return from_message(pb.GetMatchResponse.FromString(self._source().message).game)
@@ -186,7 +199,7 @@ class Summary(_Reportable):
         native().match_report(self._source().message, os.fspath(path), self._source().recipe)
 
     def plot(self, kind: str = "gap", ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """Draws "gap", "distance", "payoffs", "calibration" or "joint", and returns the axes."""
+        """Draws "gap", "distance", "payoffs", "calibration", "joint" or "target", and returns the axes."""
         return charts.draw(charts.OF_MATCH, kind, self, ax, style)
 
     def _repr_html_(self) -> str:
@@ -224,6 +237,7 @@ class MatchInfo:
     created: int
     paused: str | None
     tremble: float = 0.0
+    mediator: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -236,6 +250,7 @@ class Round:
     substituted: list[int]
     own_forecasts: list[Floats | None]
     trembled: list[int] = dataclasses.field(default_factory=list)
+    recommendations: list[int] = dataclasses.field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -268,6 +283,7 @@ class Check:
     nearest_equilibrium: Floats
     players: list[Player]
     notices: list[str]
+    p_value: float | None = None
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draws each seat's swap regret."""
@@ -332,6 +348,20 @@ class CurvePoint:
 
 
 @dataclass(frozen=True)
+class Outcome:
+    """Runs that ended alike."""
+
+    name: str
+    runs: int
+    share: float
+    share_low: float
+    share_high: float
+    joint: list[float]
+    payoffs: list[float]
+    median_rounds_to_tolerance: float | None
+
+
+@dataclass(frozen=True)
 class Study:
     game: str
     lineup: list[str]
@@ -340,6 +370,7 @@ class Study:
     median_rounds_to_tolerance: float | None
     median_rate: float | None
     curve: list[CurvePoint]
+    outcomes: list[Outcome] = dataclasses.field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -359,7 +390,7 @@ class Cancellation:
 
 
 @dataclass(frozen=True)
-class TournamentResults(_Reportable):
+class TournamentResults(Reportable):
     name: str
     seed: int | None
     rounds: int
@@ -378,15 +409,15 @@ class TournamentResults(_Reportable):
 
     def standings_frame(self) -> "pd.DataFrame":
         """One row for each entrant, best first."""
-        return _table(self.standings)
+        return table_of(self.standings)
 
     def head_to_head_frame(self) -> "pd.DataFrame":
         """One row for each ordered pair that met."""
-        return _table(self.head_to_head)
+        return table_of(self.head_to_head)
 
     def studies_frame(self) -> "pd.DataFrame":
         """One row for each game and line-up."""
-        return _table(self.studies, "curve")
+        return table_of(self.studies, "curve", "outcomes")
 
     def report(self, path: PathLike) -> None:
         """Writes the charts to one self-contained HTML file."""

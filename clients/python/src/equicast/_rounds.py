@@ -31,7 +31,11 @@ class Recording:
         blocks = np.split(
             np.frombuffer(parts["forecasts"]).reshape(len(actions), sum(widths)), np.cumsum(widths, dtype=int), axis=1
         )
-        extras = {name: by_seat(name, kind) for name, kind in [("trembled", np.bool_)] if parts[name]}
+        extras = {
+            name: by_seat(name, kind)
+            for name, kind in [("trembled", np.bool_), ("recommendation", np.uint16)]
+            if parts[name]
+        }
         return cls(actions, {seat: blocks[seat] for seat, width in enumerate(widths) if width}, extras)
 
     @classmethod
@@ -48,6 +52,8 @@ class Recording:
         extras = {"substituted": marks("substituted")}
         if any(played.trembled for played in rounds):
             extras["trembled"] = marks("trembled")
+        if any(played.recommendations for played in rounds):
+            extras["recommendation"] = np.array([played.recommendations for played in rounds], np.uint16)
         return cls(actions, forecasts, extras)
 
     def frame(self, game: Game) -> "pd.DataFrame":
@@ -62,5 +68,5 @@ class Recording:
         extras = {"substituted": np.zeros(self.actions.shape, np.bool_)} | self.extras
         extras["payoff"] = game.payoffs[:, *self.actions.T].T
         for name, values in extras.items():
-            columns |= by_seat(name, values)
+            columns |= by_seat(name, values.astype(np.int64) if values.dtype == np.uint16 else values)
         return pd.DataFrame(columns)

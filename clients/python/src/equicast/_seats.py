@@ -26,6 +26,7 @@ class Turn:
     """A request for a seat's move. In process, an agent gets a quicker object with the same attributes.
 
     `forecast` is over the opponents' joint actions. `last_actions` and `last_payoffs` are by seat; empty in round 1.
+    `recommendation` is what the mediator, if there is one, tells this seat alone.
     `seed` is for the agent's own random draws: it comes from the match's, and is the same every round.
     """
 
@@ -38,6 +39,7 @@ class Turn:
     substitutions: int
     game: Game = field(repr=False)
     _held: "_Held" = field(repr=False)
+    recommendation: int | None = None
 
     @property
     def last_payoffs(self) -> list[float]:
@@ -221,6 +223,7 @@ class SeatBook:
             turn.substitutions,
             held.table.game,
             held,
+            turn.recommendation if turn.HasField("recommendation") else None,
         )
         held.unplayed = [offer]
         self._unplayed.add((turn.match_id, turn.seat))

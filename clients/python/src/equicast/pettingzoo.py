@@ -77,6 +77,8 @@ class MatchEnv(ParallelEnv):  # type: ignore[misc]
         for agent, turn in zip(self.possible_agents, turns, strict=False):
             self._observations[agent] = self._venue.observation(turn)
             self._advice[agent] = {"best_response": turn.best_response}
+            if turn.recommendation is not None:
+                self._advice[agent]["recommendation"] = turn.recommendation
         infos = {agent: advice | {"last_actions": last_actions} for agent, advice in self._advice.items()}
         return dict(self._observations), infos
 

@@ -447,11 +447,14 @@ class CheckResponse(google.protobuf.message.Message):
     NEAREST_EQUILIBRIUM_FIELD_NUMBER: builtins.int
     PLAYERS_FIELD_NUMBER: builtins.int
     NOTICES_FIELD_NUMBER: builtins.int
+    P_VALUE_FIELD_NUMBER: builtins.int
     is_equilibrium: builtins.bool
     is_coarse_equilibrium: builtins.bool
     ce_gap: builtins.float
     cce_gap: builtins.float
     ce_distance: builtins.float
+    p_value: builtins.float
+    """For counts of rounds: the p-value of "they were drawn from some correlated equilibrium"."""
     @property
     def nearest_equilibrium(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]: ...
     @property
@@ -471,10 +474,14 @@ class CheckResponse(google.protobuf.message.Message):
         nearest_equilibrium: collections.abc.Iterable[builtins.float] | None = ...,
         players: collections.abc.Iterable[global___Player] | None = ...,
         notices: collections.abc.Iterable[builtins.str] | None = ...,
+        p_value: builtins.float | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "ce_distance", b"ce_distance"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "cce_gap", b"cce_gap", "ce_distance", b"ce_distance", "ce_gap", b"ce_gap", "is_coarse_equilibrium", b"is_coarse_equilibrium", "is_equilibrium", b"is_equilibrium", "nearest_equilibrium", b"nearest_equilibrium", "notices", b"notices", "players", b"players"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "_p_value", b"_p_value", "ce_distance", b"ce_distance", "p_value", b"p_value"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "_p_value", b"_p_value", "cce_gap", b"cce_gap", "ce_distance", b"ce_distance", "ce_gap", b"ce_gap", "is_coarse_equilibrium", b"is_coarse_equilibrium", "is_equilibrium", b"is_equilibrium", "nearest_equilibrium", b"nearest_equilibrium", "notices", b"notices", "p_value", b"p_value", "players", b"players"]) -> None: ...
+    @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_ce_distance", b"_ce_distance"]) -> typing.Literal["ce_distance"] | None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_p_value", b"_p_value"]) -> typing.Literal["p_value"] | None: ...
 
 global___CheckResponse = CheckResponse
 
@@ -649,6 +656,7 @@ class Player(google.protobuf.message.Message):
     OWN_FORECAST_FIELD_NUMBER: builtins.int
     DIAGRAMS_FIELD_NUMBER: builtins.int
     NAME_FIELD_NUMBER: builtins.int
+    OBEDIENCE_FIELD_NUMBER: builtins.int
     calibration_l1: builtins.float
     calibration_l2: builtins.float
     calibration_linf: builtins.float
@@ -668,6 +676,8 @@ class Player(google.protobuf.message.Message):
     substitutions: builtins.int
     name: builtins.str
     """What an agent that ran in the caller's own process was seated as."""
+    obedience: builtins.float
+    """The share of the rounds in which it played what the mediator recommended."""
     @property
     def best_swap(self) -> global___Swap: ...
     @property
@@ -699,9 +709,10 @@ class Player(google.protobuf.message.Message):
         own_forecast: global___Scores | None = ...,
         diagrams: global___Diagrams | None = ...,
         name: builtins.str | None = ...,
+        obedience: builtins.float | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_brier", b"_brier", "_calibration_bound", b"_calibration_bound", "_calibration_l1", b"_calibration_l1", "_calibration_l2", b"_calibration_l2", "_calibration_linf", b"_calibration_linf", "_calibration_uniform", b"_calibration_uniform", "_decision_bias", b"_decision_bias", "_forecaster", b"_forecaster", "_mean_squared_error", b"_mean_squared_error", "_name", b"_name", "_target_distance", b"_target_distance", "best_swap", b"best_swap", "brier", b"brier", "calibration_bound", b"calibration_bound", "calibration_l1", b"calibration_l1", "calibration_l2", b"calibration_l2", "calibration_linf", b"calibration_linf", "calibration_uniform", b"calibration_uniform", "decision_bias", b"decision_bias", "diagrams", b"diagrams", "forecaster", b"forecaster", "mean_squared_error", b"mean_squared_error", "name", b"name", "own_forecast", b"own_forecast", "target_distance", b"target_distance"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_brier", b"_brier", "_calibration_bound", b"_calibration_bound", "_calibration_l1", b"_calibration_l1", "_calibration_l2", b"_calibration_l2", "_calibration_linf", b"_calibration_linf", "_calibration_uniform", b"_calibration_uniform", "_decision_bias", b"_decision_bias", "_forecaster", b"_forecaster", "_mean_squared_error", b"_mean_squared_error", "_name", b"_name", "_target_distance", b"_target_distance", "agent", b"agent", "best_swap", b"best_swap", "brier", b"brier", "calibration_bound", b"calibration_bound", "calibration_l1", b"calibration_l1", "calibration_l2", b"calibration_l2", "calibration_linf", b"calibration_linf", "calibration_uniform", b"calibration_uniform", "decision_bias", b"decision_bias", "diagrams", b"diagrams", "external_regret", b"external_regret", "forecaster", b"forecaster", "guarantee", b"guarantee", "mean_payoff", b"mean_payoff", "mean_squared_error", b"mean_squared_error", "name", b"name", "own_forecast", b"own_forecast", "substitutions", b"substitutions", "swap_regret", b"swap_regret", "target_distance", b"target_distance"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_brier", b"_brier", "_calibration_bound", b"_calibration_bound", "_calibration_l1", b"_calibration_l1", "_calibration_l2", b"_calibration_l2", "_calibration_linf", b"_calibration_linf", "_calibration_uniform", b"_calibration_uniform", "_decision_bias", b"_decision_bias", "_forecaster", b"_forecaster", "_mean_squared_error", b"_mean_squared_error", "_name", b"_name", "_obedience", b"_obedience", "_target_distance", b"_target_distance", "best_swap", b"best_swap", "brier", b"brier", "calibration_bound", b"calibration_bound", "calibration_l1", b"calibration_l1", "calibration_l2", b"calibration_l2", "calibration_linf", b"calibration_linf", "calibration_uniform", b"calibration_uniform", "decision_bias", b"decision_bias", "diagrams", b"diagrams", "forecaster", b"forecaster", "mean_squared_error", b"mean_squared_error", "name", b"name", "obedience", b"obedience", "own_forecast", b"own_forecast", "target_distance", b"target_distance"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_brier", b"_brier", "_calibration_bound", b"_calibration_bound", "_calibration_l1", b"_calibration_l1", "_calibration_l2", b"_calibration_l2", "_calibration_linf", b"_calibration_linf", "_calibration_uniform", b"_calibration_uniform", "_decision_bias", b"_decision_bias", "_forecaster", b"_forecaster", "_mean_squared_error", b"_mean_squared_error", "_name", b"_name", "_obedience", b"_obedience", "_target_distance", b"_target_distance", "agent", b"agent", "best_swap", b"best_swap", "brier", b"brier", "calibration_bound", b"calibration_bound", "calibration_l1", b"calibration_l1", "calibration_l2", b"calibration_l2", "calibration_linf", b"calibration_linf", "calibration_uniform", b"calibration_uniform", "decision_bias", b"decision_bias", "diagrams", b"diagrams", "external_regret", b"external_regret", "forecaster", b"forecaster", "guarantee", b"guarantee", "mean_payoff", b"mean_payoff", "mean_squared_error", b"mean_squared_error", "name", b"name", "obedience", b"obedience", "own_forecast", b"own_forecast", "substitutions", b"substitutions", "swap_regret", b"swap_regret", "target_distance", b"target_distance"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_brier", b"_brier"]) -> typing.Literal["brier"] | None: ...
     @typing.overload
@@ -723,6 +734,8 @@ class Player(google.protobuf.message.Message):
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_name", b"_name"]) -> typing.Literal["name"] | None: ...
     @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_obedience", b"_obedience"]) -> typing.Literal["obedience"] | None: ...
+    @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_target_distance", b"_target_distance"]) -> typing.Literal["target_distance"] | None: ...
 
 global___Player = Player
@@ -738,11 +751,14 @@ class Checkpoint(google.protobuf.message.Message):
     CE_DISTANCE_FIELD_NUMBER: builtins.int
     JOINT_FIELD_NUMBER: builtins.int
     PLAYERS_FIELD_NUMBER: builtins.int
+    MEDIATOR_DISTANCE_FIELD_NUMBER: builtins.int
     round: builtins.int
     ce_gap: builtins.float
     cce_gap: builtins.float
     relative_gap: builtins.float
     ce_distance: builtins.float
+    mediator_distance: builtins.float
+    """The L1 distance to the mediator's target."""
     @property
     def joint(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
         """Empty past 1,024 profiles."""
@@ -759,10 +775,14 @@ class Checkpoint(google.protobuf.message.Message):
         ce_distance: builtins.float | None = ...,
         joint: collections.abc.Iterable[builtins.int] | None = ...,
         players: collections.abc.Iterable[global___Player] | None = ...,
+        mediator_distance: builtins.float | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "ce_distance", b"ce_distance"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "cce_gap", b"cce_gap", "ce_distance", b"ce_distance", "ce_gap", b"ce_gap", "joint", b"joint", "players", b"players", "relative_gap", b"relative_gap", "round", b"round"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "_mediator_distance", b"_mediator_distance", "ce_distance", b"ce_distance", "mediator_distance", b"mediator_distance"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "_mediator_distance", b"_mediator_distance", "cce_gap", b"cce_gap", "ce_distance", b"ce_distance", "ce_gap", b"ce_gap", "joint", b"joint", "mediator_distance", b"mediator_distance", "players", b"players", "relative_gap", b"relative_gap", "round", b"round"]) -> None: ...
+    @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_ce_distance", b"_ce_distance"]) -> typing.Literal["ce_distance"] | None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_mediator_distance", b"_mediator_distance"]) -> typing.Literal["mediator_distance"] | None: ...
 
 global___Checkpoint = Checkpoint
 
@@ -843,6 +863,37 @@ class Welfare(google.protobuf.message.Message):
 global___Welfare = Welfare
 
 @typing.final
+class Mediation(google.protobuf.message.Message):
+    """A mediator's target, and how near play came."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: builtins.int
+    TARGET_FIELD_NUMBER: builtins.int
+    PAYOFFS_FIELD_NUMBER: builtins.int
+    DISTANCE_FIELD_NUMBER: builtins.int
+    name: builtins.str
+    """The objective, or "given"."""
+    distance: builtins.float
+    @property
+    def target(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]: ...
+    @property
+    def payoffs(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        name: builtins.str = ...,
+        target: collections.abc.Iterable[builtins.float] | None = ...,
+        payoffs: collections.abc.Iterable[builtins.float] | None = ...,
+        distance: builtins.float | None = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["_distance", b"_distance", "distance", b"distance"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_distance", b"_distance", "distance", b"distance", "name", b"name", "payoffs", b"payoffs", "target", b"target"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["_distance", b"_distance"]) -> typing.Literal["distance"] | None: ...
+
+global___Mediation = Mediation
+
+@typing.final
 class Summary(google.protobuf.message.Message):
     """The fields of `equicast play --json`."""
 
@@ -866,6 +917,7 @@ class Summary(google.protobuf.message.Message):
     NOTICES_FIELD_NUMBER: builtins.int
     CHECKPOINTS_FIELD_NUMBER: builtins.int
     TREMBLE_FIELD_NUMBER: builtins.int
+    MEDIATOR_FIELD_NUMBER: builtins.int
     game: builtins.str
     rounds: builtins.int
     seed: builtins.int
@@ -893,6 +945,8 @@ class Summary(google.protobuf.message.Message):
     def notices(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]: ...
     @property
     def checkpoints(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Checkpoint]: ...
+    @property
+    def mediator(self) -> global___Mediation: ...
     def __init__(
         self,
         *,
@@ -914,9 +968,10 @@ class Summary(google.protobuf.message.Message):
         notices: collections.abc.Iterable[builtins.str] | None = ...,
         checkpoints: collections.abc.Iterable[global___Checkpoint] | None = ...,
         tremble: builtins.float = ...,
+        mediator: global___Mediation | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "_seed", b"_seed", "_stopped", b"_stopped", "ce_distance", b"ce_distance", "seed", b"seed", "stopped", b"stopped", "verdict", b"verdict", "welfare", b"welfare"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "_seed", b"_seed", "_stopped", b"_stopped", "cce_gap", b"cce_gap", "ce_distance", b"ce_distance", "ce_gap", b"ce_gap", "checkpoints", b"checkpoints", "game", b"game", "joint", b"joint", "nearest_equilibrium", b"nearest_equilibrium", "notices", b"notices", "players", b"players", "product_distance", b"product_distance", "relative_gap", b"relative_gap", "rounds", b"rounds", "seed", b"seed", "shape", b"shape", "stopped", b"stopped", "tremble", b"tremble", "verdict", b"verdict", "welfare", b"welfare"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "_seed", b"_seed", "_stopped", b"_stopped", "ce_distance", b"ce_distance", "mediator", b"mediator", "seed", b"seed", "stopped", b"stopped", "verdict", b"verdict", "welfare", b"welfare"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "_seed", b"_seed", "_stopped", b"_stopped", "cce_gap", b"cce_gap", "ce_distance", b"ce_distance", "ce_gap", b"ce_gap", "checkpoints", b"checkpoints", "game", b"game", "joint", b"joint", "mediator", b"mediator", "nearest_equilibrium", b"nearest_equilibrium", "notices", b"notices", "players", b"players", "product_distance", b"product_distance", "relative_gap", b"relative_gap", "rounds", b"rounds", "seed", b"seed", "shape", b"shape", "stopped", b"stopped", "tremble", b"tremble", "verdict", b"verdict", "welfare", b"welfare"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_ce_distance", b"_ce_distance"]) -> typing.Literal["ce_distance"] | None: ...
     @typing.overload
@@ -1004,6 +1059,7 @@ class Match(google.protobuf.message.Message):
     CREATED_FIELD_NUMBER: builtins.int
     PAUSED_FIELD_NUMBER: builtins.int
     TREMBLE_FIELD_NUMBER: builtins.int
+    MEDIATOR_FIELD_NUMBER: builtins.int
     id: builtins.str
     state: builtins.str
     """Open: "waiting" or "running". Ended: "finished", "cancelled", "forfeited" or "stopped" (by a limit or a fault)."""
@@ -1023,6 +1079,8 @@ class Match(google.protobuf.message.Message):
     paused: builtins.str
     """Why it is paused, if it is: a full disk, a want of memory, or catching up after a restart."""
     tremble: builtins.float
+    mediator: builtins.str
+    """The objective of its mediator, or "given"."""
     @property
     def shape(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]: ...
     @property
@@ -1047,9 +1105,12 @@ class Match(google.protobuf.message.Message):
         created: builtins.int = ...,
         paused: builtins.str | None = ...,
         tremble: builtins.float = ...,
+        mediator: builtins.str | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_paused", b"_paused", "_salt", b"_salt", "_seed", b"_seed", "deadlines", b"deadlines", "paused", b"paused", "salt", b"salt", "seed", b"seed"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_paused", b"_paused", "_salt", b"_salt", "_seed", b"_seed", "created", b"created", "deadlines", b"deadlines", "game", b"game", "id", b"id", "paused", b"paused", "record", b"record", "rounds", b"rounds", "salt", b"salt", "seats", b"seats", "seed", b"seed", "seed_commitment", b"seed_commitment", "shape", b"shape", "state", b"state", "total_rounds", b"total_rounds", "tremble", b"tremble"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_mediator", b"_mediator", "_paused", b"_paused", "_salt", b"_salt", "_seed", b"_seed", "deadlines", b"deadlines", "mediator", b"mediator", "paused", b"paused", "salt", b"salt", "seed", b"seed"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_mediator", b"_mediator", "_paused", b"_paused", "_salt", b"_salt", "_seed", b"_seed", "created", b"created", "deadlines", b"deadlines", "game", b"game", "id", b"id", "mediator", b"mediator", "paused", b"paused", "record", b"record", "rounds", b"rounds", "salt", b"salt", "seats", b"seats", "seed", b"seed", "seed_commitment", b"seed_commitment", "shape", b"shape", "state", b"state", "total_rounds", b"total_rounds", "tremble", b"tremble"]) -> None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_mediator", b"_mediator"]) -> typing.Literal["mediator"] | None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_paused", b"_paused"]) -> typing.Literal["paused"] | None: ...
     @typing.overload
@@ -1058,6 +1119,36 @@ class Match(google.protobuf.message.Message):
     def WhichOneof(self, oneof_group: typing.Literal["_seed", b"_seed"]) -> typing.Literal["seed"] | None: ...
 
 global___Match = Match
+
+@typing.final
+class Target(google.protobuf.message.Message):
+    """What a mediator draws a profile from, each round. Each seat is told its own part, in its Turn."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    OBJECTIVE_FIELD_NUMBER: builtins.int
+    JOINT_FIELD_NUMBER: builtins.int
+    FILE_FIELD_NUMBER: builtins.int
+    objective: builtins.str
+    """As in SolveRequest."""
+    file: builtins.bytes
+    """The content of a file that `equicast check` would take."""
+    @property
+    def joint(self) -> global___Doubles:
+        """The probability or the count of each profile."""
+
+    def __init__(
+        self,
+        *,
+        objective: builtins.str = ...,
+        joint: global___Doubles | None = ...,
+        file: builtins.bytes = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["file", b"file", "joint", b"joint", "objective", b"objective", "target", b"target"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["file", b"file", "joint", b"joint", "objective", b"objective", "target", b"target"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["target", b"target"]) -> typing.Literal["objective", "joint", "file"] | None: ...
+
+global___Target = Target
 
 @typing.final
 class CreateMatchRequest(google.protobuf.message.Message):
@@ -1071,6 +1162,7 @@ class CreateMatchRequest(google.protobuf.message.Message):
     RECORD_FIELD_NUMBER: builtins.int
     DEADLINES_FIELD_NUMBER: builtins.int
     TREMBLE_FIELD_NUMBER: builtins.int
+    MEDIATOR_FIELD_NUMBER: builtins.int
     rounds: builtins.int
     seed: builtins.int
     """Drawn from the operating system if absent. Whoever knows the seed can foresee every forecast."""
@@ -1090,6 +1182,8 @@ class CreateMatchRequest(google.protobuf.message.Message):
 
     @property
     def deadlines(self) -> global___Deadlines: ...
+    @property
+    def mediator(self) -> global___Target: ...
     def __init__(
         self,
         *,
@@ -1101,9 +1195,10 @@ class CreateMatchRequest(google.protobuf.message.Message):
         record: builtins.str | None = ...,
         deadlines: global___Deadlines | None = ...,
         tremble: builtins.float = ...,
+        mediator: global___Target | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_record", b"_record", "_seed", b"_seed", "_tolerance", b"_tolerance", "deadlines", b"deadlines", "game", b"game", "record", b"record", "seed", b"seed", "tolerance", b"tolerance"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_record", b"_record", "_seed", b"_seed", "_tolerance", b"_tolerance", "deadlines", b"deadlines", "game", b"game", "record", b"record", "rounds", b"rounds", "seats", b"seats", "seed", b"seed", "tolerance", b"tolerance", "tremble", b"tremble"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_record", b"_record", "_seed", b"_seed", "_tolerance", b"_tolerance", "deadlines", b"deadlines", "game", b"game", "mediator", b"mediator", "record", b"record", "seed", b"seed", "tolerance", b"tolerance"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_record", b"_record", "_seed", b"_seed", "_tolerance", b"_tolerance", "deadlines", b"deadlines", "game", b"game", "mediator", b"mediator", "record", b"record", "rounds", b"rounds", "seats", b"seats", "seed", b"seed", "tolerance", b"tolerance", "tremble", b"tremble"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_record", b"_record"]) -> typing.Literal["record"] | None: ...
     @typing.overload
@@ -1293,6 +1388,7 @@ class Round(google.protobuf.message.Message):
     SUBSTITUTED_FIELD_NUMBER: builtins.int
     OWN_FORECASTS_FIELD_NUMBER: builtins.int
     TREMBLED_FIELD_NUMBER: builtins.int
+    RECOMMENDATIONS_FIELD_NUMBER: builtins.int
     round: builtins.int
     @property
     def actions(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]: ...
@@ -1312,6 +1408,10 @@ class Round(google.protobuf.message.Message):
     def trembled(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
         """The seats whose move was replaced by a random one, which may be the same."""
 
+    @property
+    def recommendations(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """What the mediator told each seat."""
+
     def __init__(
         self,
         *,
@@ -1321,8 +1421,9 @@ class Round(google.protobuf.message.Message):
         substituted: collections.abc.Iterable[builtins.int] | None = ...,
         own_forecasts: collections.abc.Iterable[global___Doubles] | None = ...,
         trembled: collections.abc.Iterable[builtins.int] | None = ...,
+        recommendations: collections.abc.Iterable[builtins.int] | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["actions", b"actions", "forecasts", b"forecasts", "own_forecasts", b"own_forecasts", "round", b"round", "substituted", b"substituted", "trembled", b"trembled"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["actions", b"actions", "forecasts", b"forecasts", "own_forecasts", b"own_forecasts", "recommendations", b"recommendations", "round", b"round", "substituted", b"substituted", "trembled", b"trembled"]) -> None: ...
 
 global___Round = Round
 
@@ -1586,12 +1687,15 @@ class Turn(google.protobuf.message.Message):
     BEST_RESPONSE_FIELD_NUMBER: builtins.int
     LAST_ACTIONS_FIELD_NUMBER: builtins.int
     SUBSTITUTIONS_FIELD_NUMBER: builtins.int
+    RECOMMENDATION_FIELD_NUMBER: builtins.int
     match_id: builtins.str
     seat: builtins.int
     round: builtins.int
     best_response: builtins.int
     substitutions: builtins.int
     """The rounds so far in which the server moved for this seat."""
+    recommendation: builtins.int
+    """What the mediator tells this seat to play. Nobody else learns it until the round has resolved."""
     @property
     def forecast(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
         """The probability of each outcome. Empty, with no best response, if the seat has no adviser."""
@@ -1610,10 +1714,14 @@ class Turn(google.protobuf.message.Message):
         best_response: builtins.int | None = ...,
         last_actions: collections.abc.Iterable[builtins.int] | None = ...,
         substitutions: builtins.int = ...,
+        recommendation: builtins.int | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_best_response", b"_best_response", "best_response", b"best_response"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_best_response", b"_best_response", "best_response", b"best_response", "forecast", b"forecast", "last_actions", b"last_actions", "match_id", b"match_id", "round", b"round", "seat", b"seat", "substitutions", b"substitutions"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_best_response", b"_best_response", "_recommendation", b"_recommendation", "best_response", b"best_response", "recommendation", b"recommendation"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_best_response", b"_best_response", "_recommendation", b"_recommendation", "best_response", b"best_response", "forecast", b"forecast", "last_actions", b"last_actions", "match_id", b"match_id", "recommendation", b"recommendation", "round", b"round", "seat", b"seat", "substitutions", b"substitutions"]) -> None: ...
+    @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_best_response", b"_best_response"]) -> typing.Literal["best_response"] | None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_recommendation", b"_recommendation"]) -> typing.Literal["recommendation"] | None: ...
 
 global___Turn = Turn
 
@@ -2016,6 +2124,52 @@ class CurvePoint(google.protobuf.message.Message):
 global___CurvePoint = CurvePoint
 
 @typing.final
+class Outcome(google.protobuf.message.Message):
+    """Runs that ended alike."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: builtins.int
+    RUNS_FIELD_NUMBER: builtins.int
+    SHARE_FIELD_NUMBER: builtins.int
+    SHARE_LOW_FIELD_NUMBER: builtins.int
+    SHARE_HIGH_FIELD_NUMBER: builtins.int
+    JOINT_FIELD_NUMBER: builtins.int
+    PAYOFFS_FIELD_NUMBER: builtins.int
+    MEDIAN_ROUNDS_TO_TOLERANCE_FIELD_NUMBER: builtins.int
+    name: builtins.str
+    """"pure Nash: " and its actions, "mixed", "correlated" or "did not converge"."""
+    runs: builtins.int
+    share: builtins.float
+    share_low: builtins.float
+    """Wilson's 95% interval."""
+    share_high: builtins.float
+    median_rounds_to_tolerance: builtins.float
+    @property
+    def joint(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """The mean over the runs. Empty past 256 profiles."""
+
+    @property
+    def payoffs(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        name: builtins.str = ...,
+        runs: builtins.int = ...,
+        share: builtins.float = ...,
+        share_low: builtins.float = ...,
+        share_high: builtins.float = ...,
+        joint: collections.abc.Iterable[builtins.float] | None = ...,
+        payoffs: collections.abc.Iterable[builtins.float] | None = ...,
+        median_rounds_to_tolerance: builtins.float | None = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["_median_rounds_to_tolerance", b"_median_rounds_to_tolerance", "median_rounds_to_tolerance", b"median_rounds_to_tolerance"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_median_rounds_to_tolerance", b"_median_rounds_to_tolerance", "joint", b"joint", "median_rounds_to_tolerance", b"median_rounds_to_tolerance", "name", b"name", "payoffs", b"payoffs", "runs", b"runs", "share", b"share", "share_high", b"share_high", "share_low", b"share_low"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["_median_rounds_to_tolerance", b"_median_rounds_to_tolerance"]) -> typing.Literal["median_rounds_to_tolerance"] | None: ...
+
+global___Outcome = Outcome
+
+@typing.final
 class Study(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
@@ -2026,6 +2180,7 @@ class Study(google.protobuf.message.Message):
     MEDIAN_ROUNDS_TO_TOLERANCE_FIELD_NUMBER: builtins.int
     MEDIAN_RATE_FIELD_NUMBER: builtins.int
     CURVE_FIELD_NUMBER: builtins.int
+    OUTCOMES_FIELD_NUMBER: builtins.int
     game: builtins.str
     runs: builtins.int
     share_within: builtins.float
@@ -2035,6 +2190,10 @@ class Study(google.protobuf.message.Message):
     def lineup(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]: ...
     @property
     def curve(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___CurvePoint]: ...
+    @property
+    def outcomes(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Outcome]:
+        """Commonest first."""
+
     def __init__(
         self,
         *,
@@ -2045,9 +2204,10 @@ class Study(google.protobuf.message.Message):
         median_rounds_to_tolerance: builtins.float | None = ...,
         median_rate: builtins.float | None = ...,
         curve: collections.abc.Iterable[global___CurvePoint] | None = ...,
+        outcomes: collections.abc.Iterable[global___Outcome] | None = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["_median_rate", b"_median_rate", "_median_rounds_to_tolerance", b"_median_rounds_to_tolerance", "median_rate", b"median_rate", "median_rounds_to_tolerance", b"median_rounds_to_tolerance"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_median_rate", b"_median_rate", "_median_rounds_to_tolerance", b"_median_rounds_to_tolerance", "curve", b"curve", "game", b"game", "lineup", b"lineup", "median_rate", b"median_rate", "median_rounds_to_tolerance", b"median_rounds_to_tolerance", "runs", b"runs", "share_within", b"share_within"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["_median_rate", b"_median_rate", "_median_rounds_to_tolerance", b"_median_rounds_to_tolerance", "curve", b"curve", "game", b"game", "lineup", b"lineup", "median_rate", b"median_rate", "median_rounds_to_tolerance", b"median_rounds_to_tolerance", "outcomes", b"outcomes", "runs", b"runs", "share_within", b"share_within"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_median_rate", b"_median_rate"]) -> typing.Literal["median_rate"] | None: ...
     @typing.overload
@@ -2308,6 +2468,47 @@ class GetTournamentResponse(google.protobuf.message.Message):
     def ClearField(self, field_name: typing.Literal["results", b"results", "tournament", b"tournament"]) -> None: ...
 
 global___GetTournamentResponse = GetTournamentResponse
+
+@typing.final
+class ExportTournamentRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    TOURNAMENT_ID_FIELD_NUMBER: builtins.int
+    FROM_MATCH_FIELD_NUMBER: builtins.int
+    tournament_id: builtins.str
+    from_match: builtins.int
+    """The first match's number. The page from 0 has the header."""
+    def __init__(
+        self,
+        *,
+        tournament_id: builtins.str = ...,
+        from_match: builtins.int = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["from_match", b"from_match", "tournament_id", b"tournament_id"]) -> None: ...
+
+global___ExportTournamentRequest = ExportTournamentRequest
+
+@typing.final
+class ExportTournamentResponse(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    CSV_FIELD_NUMBER: builtins.int
+    NEXT_MATCH_FIELD_NUMBER: builtins.int
+    csv: builtins.str
+    """Seeds are left blank while a tournament with remote entrants is open."""
+    next_match: builtins.int
+    """Absent on the last page."""
+    def __init__(
+        self,
+        *,
+        csv: builtins.str = ...,
+        next_match: builtins.int | None = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["_next_match", b"_next_match", "next_match", b"next_match"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_next_match", b"_next_match", "csv", b"csv", "next_match", b"next_match"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["_next_match", b"_next_match"]) -> typing.Literal["next_match"] | None: ...
+
+global___ExportTournamentResponse = ExportTournamentResponse
 
 @typing.final
 class ListTournamentsRequest(google.protobuf.message.Message):

@@ -1,0 +1,62 @@
+//! `equicast study`.
+
+use std::path::PathBuf;
+
+use super::command_line;
+use super::console::{self, Console};
+use super::play::{MatchArguments, config_of};
+use crate::base::error::Result;
+use crate::base::{parallel, text};
+use crate::engine::Config;
+use crate::report::{page, selection};
+use crate::tournament::study::{Design, Gathered, Setup};
+
+#[derive(clap::Args)]
+pub(super) struct Study {
+    #[command(flatten)]
+    arguments: MatchArguments,
+    /// How many seeds to play. They descend from --seed
+    #[arg(long, value_name = "N", default_value = "100", value_parser = text::whole)]
+    runs: u64,
+    /// Another line-up to play on the same seeds: one agent for all, or several split by spaces; may be repeated
+    #[arg(long, value_name = "AGENTS")]
+    compare: Vec<String>,
+    /// How many runs to play at once [default: one for each core]
+    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
+    /// Write charts to one self-contained HTML file
+    #[arg(long, value_name = "F.html", value_parser = console::output_path)]
+    report: Option<PathBuf>,
+}
+
+/// A line-up as `--agent` would take it: one name if all are alike.
+fn written(lineup: &[String]) -> &[String] {
+    if lineup.iter().all(|name| *name == lineup[0]) { &lineup[..1] } else { lineup }
+}
+
+impl Study {
+    pub fn run(self, console: &Console) -> Result<()> {
+        self.arguments.keep_inputs(self.report.iter())?;
+        let config = config_of(self.arguments.new_match()?)?;
+        let others = self.compare.iter().map(|agents| agents.split_whitespace().map(String::from).collect());
+        let setup = |seats| Setup { config: Config { seats, ..config.clone() }, guests: Vec::new() };
+        let design = Design::new([config.seats.clone()].into_iter().chain(others).map(setup).collect(), self.runs)?;
+        console::catch_interrupt();
+        let (bar, mut gathered) = (console::progress(design.matches(), "runs"), Gathered::default());
+        let play = |number| design.play(number, console::interrupted);
+        parallel::in_order(design.matches(), self.jobs.map_or(0, usize::from), play, |runs| {
+            runs.into_iter().for_each(|run| design.add(&mut gathered, run));
+            bar.set_position(gathered.count);
+            Ok(())
+        })?;
+        bar.finish_and_clear();
+        let findings = design.findings(gathered)?;
+        console.show(&findings, || selection::study(&config.game, &findings))?;
+        let Some(path) = &self.report else { return Ok(()) };
+        let command = command_line::typed()
+            .with(&["--agent", "-a", "--seat"], written(&findings.first.study.lineup))
+            .with(&["--compare"], findings.compared.iter().map(|other| written(&other.study.lineup).join(" ")))
+            .with_seed(Some(findings.seed));
+        page::write(path, page::study_view(&config.game, &findings), &command.to_string())
+    }
+}

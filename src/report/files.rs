@@ -1,0 +1,140 @@
+//! A tournament's results as tidy files.
+
+use std::path::Path;
+
+use crate::base::error::{Result, error};
+use crate::base::text::{exact, inert};
+use crate::tournament::{MatchResult, Plan, Results, Study};
+
+/// The file that has a row for each match.
+pub(crate) const MATCHES: &str = "matches.csv";
+
+fn write_csv(path: &Path, header: &str, rows: impl Iterator<Item = (Vec<String>, Vec<Option<f64>>)>) -> Result<()> {
+    let write = || {
+        let mut out = csv::Writer::from_path(path)?;
+        out.write_record(header.split(' '))?;
+        for (texts, numbers) in rows {
+            out.write_record(
+                texts
+                    .iter()
+                    .map(|text| inert(text))
+                    .chain(numbers.into_iter().map(|number| number.map(exact).unwrap_or_default())),
+            )?;
+        }
+        Ok(out.flush()?)
+    };
+    write().map_err(|error: crate::Error| error.within(path.display()))
+}
+
+/// Writes results.json and one CSV file for each table.
+pub(crate) fn write_files(folder: &Path, results: &Results) -> Result<()> {
+    let write = || {
+        std::fs::create_dir_all(folder)
+            .and_then(|()| std::fs::write(folder.join("results.json"), serde_json::to_vec(results)?))
+    };
+    write().map_err(|cause| crate::Error::from(cause).within(folder.display()))?;
+    let whole = |value: u64| Some(value as f64);
+    let standings = results.standings.iter().map(|row| {
+        let figures = [
+            row.mean_payoff,
+            row.ci_low,
+            row.ci_high,
+            row.raw_payoff,
+            row.swap_regret,
+            row.calibration_l1,
+            row.decision_bias,
+        ];
+        (
+            vec![row.agent.clone()],
+            [&figures[..], &[row.seats, row.substitutions, row.forfeits, row.cancelled].map(whole)].concat(),
+        )
+    });
+    let header = "agent mean_payoff ci_low ci_high raw_payoff swap_regret calibration_l1 decision_bias seats \
+                  substitutions forfeits cancelled";
+    write_csv(&folder.join("standings.csv"), header, standings)?;
+    let pairings = results
+        .head_to_head
+        .iter()
+        .map(|row| (vec![row.agent.clone(), row.opponent.clone()], vec![Some(row.mean_payoff), whole(row.seats)]));
+    write_csv(&folder.join("head_to_head.csv"), "agent opponent mean_payoff seats", pairings)?;
+    let cancellations = results
+        .cancellations
+        .iter()
+        .map(|row| (vec![row.game.clone(), row.lineup.join(" v ")], vec![whole(row.repetition), whole(row.rounds)]));
+    write_csv(&folder.join("cancellations.csv"), "game lineup repetition rounds", cancellations)?;
+    let names = |study: &Study| vec![study.game.clone(), study.lineup.join(" v ")];
+    let studies = results.studies.iter().map(|row| {
+        (names(row), vec![whole(row.runs), Some(row.share_within), row.median_rounds_to_tolerance, row.median_rate])
+    });
+    write_csv(
+        &folder.join("studies.csv"),
+        "game lineup runs share_within median_rounds_to_tolerance median_rate",
+        studies,
+    )?;
+    let ends = results.studies.iter().flat_map(|study| study.outcomes.iter().map(move |end| (study, end)));
+    let outcomes = ends.map(|(study, end)| {
+        let shares = [end.share, end.share_low, end.share_high].map(Some);
+        (
+            [names(study), vec![end.name.clone()]].concat(),
+            [&[whole(end.runs)], &shares[..], &[end.median_rounds_to_tolerance]].concat(),
+        )
+    });
+    let header = "game lineup outcome runs share share_low share_high median_rounds_to_tolerance";
+    write_csv(&folder.join("outcomes.csv"), header, outcomes)?;
+    let points = results.studies.iter().flat_map(|study| study.curve.iter().map(move |point| (study, point)));
+    let curves = points.flat_map(|(study, point)| {
+        let measures = [("gap", Some(point.gap)), ("distance", point.distance)]
+            .into_iter()
+            .filter_map(|(measure, spread)| Some((measure, spread?)));
+        measures.map(move |(measure, at)| {
+            (
+                [names(study), vec![measure.into()]].concat(),
+                vec![whole(point.round), Some(at.q10), Some(at.median), Some(at.q90)],
+            )
+        })
+    });
+    write_csv(&folder.join("curves.csv"), "game lineup measure round q10 median q90", curves)
+}
+
+/// The rows of some matches, after the header if they are the `first`.
+pub(crate) fn match_rows(plan: &Plan, results: &[MatchResult], first: bool, with_seeds: bool) -> Result<String> {
+    let mut out = csv::Writer::from_writer(Vec::new());
+    let seats = plan.games.iter().map(|(_, game)| game.seats()).max().unwrap_or(0);
+    if first {
+        let common = ["match", "game", "repetition", "seed", "state", "outcome", "since_round", "relative_gap"];
+        let of_seat = |seat| ["entrant", "payoff", "swap_regret", "substitutions"].map(|name| format!("{name}_{seat}"));
+        out.write_record(common.map(String::from).into_iter().chain((0..seats).flat_map(of_seat)))?;
+    }
+    for result in results {
+        let lineup = plan.lineup(result.number);
+        let (name, game) = &plan.games[lineup.game];
+        let state = match (&result.error, result.cancelled_after) {
+            (Some(_), _) => "failed",
+            (_, Some(_)) => "cancelled",
+            _ if result.seats.iter().any(|seat| seat.forfeited) => "forfeited",
+            _ => "finished",
+        };
+        let common = [
+            Some(result.number.to_string()),
+            Some(inert(name)),
+            Some((result.number % plan.repetitions).to_string()),
+            with_seeds.then(|| result.seed.to_string()),
+            Some(state.into()),
+            result.ending.map(|ending| ending.name(game)),
+            result.since_round.map(|round| round.to_string()),
+            result.curve.last().filter(|last| last.0 == plan.rounds).map(|last| exact(last.1)),
+        ];
+        let of_seat = |seat: usize| {
+            let played = result.seats.get(seat).filter(|_| result.cancelled_after != Some(0));
+            [
+                lineup.seats.get(seat).map(|&entrant| inert(&plan.entrants[entrant].name)),
+                played.map(|played| exact(played.payoff)),
+                played.map(|played| exact(played.swap_regret)),
+                played.map(|played| played.substitutions.to_string()),
+            ]
+        };
+        out.write_record(common.into_iter().chain((0..seats).flat_map(of_seat)).map(Option::unwrap_or_default))?;
+    }
+    let bytes = out.into_inner().map_err(|cause| error!(Io, "{cause}"))?;
+    Ok(String::from_utf8_lossy(&bytes).into())
+}

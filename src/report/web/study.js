@@ -1,0 +1,108 @@
+// Many runs of some line-ups: how they converged, and where they ended.
+
+import { logLog, payoffPlane } from "./charts.js";
+import { countOf, element, figureOf, note, table } from "./dom.js";
+import { gallery } from "./figure.js";
+import { jointCharts } from "./match.js";
+
+const MOST_JOINTS_DRAWN = 4;
+
+/** @param {{ lineup: string[] }} study */
+export function lineupOf({ lineup }) {
+  if (lineup.every((name) => name === lineup[0])) return `${lineup[0]} (all seats)`;
+  if (lineup.length <= 6) return lineup.join(" v ");
+  const counts = d3.rollups(
+    lineup,
+    (/** @type {string[]} */ all) => all.length,
+    (/** @type {string} */ name) => name,
+  );
+  return counts.map((/** @type {[string, number]} */ [name, count]) => `${countOf(count)} ${name}`).join(", ");
+}
+
+/** @param {Study[]} studies @param {"gap" | "distance"} measure @param {number} [tolerance] */
+export function bandChart(studies, measure, tolerance) {
+  const curves = studies.map((study) => {
+    const points = study.curve.flatMap(({ round, [measure]: spread }) => (spread ? [{ round, ...spread }] : []));
+    return {
+      name: lineupOf(study),
+      points: points.map((point) => /** @type {[number, number]} */ ([point.round, point.median])),
+      band: points.map((point) => /** @type {[number, number, number]} */ ([point.round, point.q10, point.q90])),
+    };
+  });
+  const [title, label] =
+    measure === "gap"
+      ? ["Gap to equilibrium", "Share of the payoff range"]
+      : ["Distance to equilibrium", "L1 distance"];
+  const level = {
+    name: "Tolerance",
+    points: studies[0].curve.map(({ round }) => /** @type {[number, Maybe]} */ ([round, tolerance ?? null])),
+    muted: true,
+  };
+  const caption = "The median over the runs, in a band from the 10th to the 90th percentile. Zero lies on the floor.";
+  return curves.some((curve) => curve.points.length > 0) && { title, caption, draw: logLog(label, [...curves, level]) };
+}
+
+/** @param {Study[]} studies */
+export function outcomesTable(studies) {
+  const percent = d3.format(".1~%");
+  const payoffs = (/** @type {number[]} */ all) =>
+    all.length > 6 ? `${figureOf(d3.mean(all))} on average` : all.map(figureOf).join(", ");
+  const rows = studies.flatMap((study) =>
+    study.outcomes.map((end) => [
+      studies.length > 1 ? lineupOf(study) : null,
+      end.name,
+      end.runs,
+      `${percent(end.share)} (${percent(end.share_low)} to ${percent(end.share_high)})`,
+      payoffs(end.payoffs),
+      end.median_rounds_to_tolerance,
+    ]),
+  );
+  return table(
+    ["Line-up", "Ends at", "Runs", "Share (95% interval)", "Mean payoffs", "Within from round (median)"],
+    rows,
+  );
+}
+
+/** @param {StudyView} view @param {StudyView["lineups"][0]} lineup */
+function lineupParts({ players, polygon, target }, { study, heat, end_points: points }) {
+  const groups = study.outcomes.map((end, index) => ({
+    name: `${end.name} (${d3.format(".0%")(end.share)})`,
+    points: points.filter((point) => point.outcome === index).map((point) => point.payoffs),
+  }));
+  const which = points.length < study.runs ? `each of the first ${countOf(points.length)} runs` : "each run";
+  const plane = points.length > 0 && {
+    title: "Where the runs ended",
+    caption: `A dot for the mean payoffs of ${which}. Runs that ended alike lie on top of each other.`,
+    draw: payoffPlane(polygon, players, { groups, target }),
+  };
+  const texts = study.outcomes
+    .slice(0, MOST_JOINTS_DRAWN)
+    .map(
+      (end) =>
+        /** @type {[string, string]} */ ([
+          `Joint play: ${end.name}`,
+          `The mean over ${countOf(end.runs)} of the runs.`,
+        ]),
+    );
+  return [
+    element("h2", {}, lineupOf(study)),
+    outcomesTable([study]),
+    gallery()([plane, ...(heat ? jointCharts(heat, texts) : [])]),
+  ];
+}
+
+/** @param {StudyView} view */
+export function studyPage(view) {
+  const studies = view.lineups.map((lineup) => lineup.study);
+  return [
+    element("h1", {}, studies[0].game || "Untitled game"),
+    element(
+      "p",
+      { className: "muted lead" },
+      `${countOf(studies[0].runs)} runs of ${countOf(view.rounds)} rounds · seed ${view.seed}`,
+    ),
+    gallery()([bandChart(studies, "gap", view.tolerance)]),
+    ...view.lineups.flatMap((lineup) => lineupParts(view, lineup)),
+    ...view.notices.map((notice) => note(`Note: ${notice}.`)),
+  ];
+}

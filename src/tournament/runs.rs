@@ -1,0 +1,160 @@
+//! One line-up's runs in one game: how they converged, and where they ended. They must be added in order.
+
+use super::results::{CurvePoint, Outcome, Quantiles, Study};
+use crate::base::numeric::{self, quantile};
+use crate::engine::Checkpoint;
+use crate::engine::ending::{Ending, sampling_error};
+use crate::game::Game;
+
+/// Medians and curves use this many runs.
+const MAX_KEPT: usize = 1000;
+/// A mixed or correlated run joins a group whose first run lies within this L1 distance, beyond what chance adds.
+const RADIUS: f64 = 0.25;
+/// Past this many groups of a kind, a run joins the nearest.
+const MAX_GROUPS: usize = 12;
+/// The normal quantile of a 95% interval.
+const Z: f64 = 1.959_963_984_540_054;
+
+/// The round, the relative gap and the distance.
+pub(crate) type Curve = Vec<(u64, f64, Option<f64>)>;
+
+/// At rounds 1, 2, 5, 10, 20, ... and the `last`.
+pub(super) fn curve(checkpoints: &[Checkpoint], last: u64, distance: impl Fn(&Checkpoint) -> Option<f64>) -> Curve {
+    let is_shown =
+        |round: u64| round == last || [1, 2, 5].map(|digit| digit * 10u64.pow(round.ilog10())).contains(&round);
+    let shown = checkpoints.iter().filter(|point| is_shown(point.round));
+    shown.map(|point| (point.round, point.relative_gap, distance(point))).collect()
+}
+
+pub(crate) struct Run {
+    pub since_round: Option<u64>,
+    pub rate: Option<f64>,
+    pub curve: Curve,
+    pub ending: Option<Ending>,
+    /// The shares of its joint play. Empty if they were not kept.
+    pub place: Vec<f64>,
+    pub payoffs: Vec<f64>,
+}
+
+struct Group {
+    ending: Ending,
+    first: Vec<f64>,
+    /// Sums over the runs.
+    place: Vec<f64>,
+    payoffs: Vec<f64>,
+    runs: u64,
+    since_rounds: Vec<f64>,
+}
+
+#[derive(Default)]
+pub(super) struct Runs {
+    count: u64,
+    within: u64,
+    kept: Vec<Run>,
+    groups: Vec<Group>,
+}
+
+fn quantiles(values: impl Iterator<Item = f64>) -> Option<Quantiles> {
+    let mut sorted: Vec<_> = values.collect();
+    sorted.sort_by(f64::total_cmp);
+    let at = |share| quantile(&sorted, share);
+    (!sorted.is_empty()).then(|| Quantiles { q10: at(0.1), median: at(0.5), q90: at(0.9) })
+}
+
+fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
+    quantiles(values).map(|spread| spread.median)
+}
+
+/// Wilson's interval for a `share` of so many `runs`.
+fn interval(share: f64, runs: f64) -> [f64; 2] {
+    let margin = Z * (share * (1.0 - share) / runs + Z * Z / (4.0 * runs * runs)).sqrt();
+    let [low, high] = [-margin, margin].map(|margin| (share + Z * Z / (2.0 * runs) + margin) / (1.0 + Z * Z / runs));
+    [low.clamp(0.0, share), high.clamp(share, 1.0)]
+}
+
+impl Runs {
+    /// Returns the number of its group, counted in the order in which they were met.
+    pub fn add(&mut self, mut run: Run, rounds: u64) -> Option<usize> {
+        self.count += 1;
+        self.within += u64::from(run.since_round.is_some());
+        let index = run.ending.map(|ending| self.group_for(ending, &run, rounds));
+        if let Some(group) = index.map(|index| &mut self.groups[index]) {
+            numeric::add_scaled(&mut group.place, 1.0, &std::mem::take(&mut run.place));
+            numeric::add_scaled(&mut group.payoffs, 1.0, &std::mem::take(&mut run.payoffs));
+            group.runs += 1;
+            group
+                .since_rounds
+                .extend(run.since_round.filter(|_| group.runs <= MAX_KEPT as u64).map(|round| round as f64));
+        }
+        if self.kept.len() < MAX_KEPT {
+            self.kept.push(run);
+        }
+        index
+    }
+
+    fn group_for(&mut self, ending: Ending, run: &Run, rounds: u64) -> usize {
+        let alike = self.groups.iter().enumerate().filter(|(_, group)| group.ending == ending);
+        let distances = alike.map(|(index, group)| (index, numeric::l1_distance(&group.first, &run.place)));
+        let is_one_group =
+            matches!(ending, Ending::Pure(_) | Ending::Unsettled) || distances.clone().count() == MAX_GROUPS;
+        let radius = RADIUS + 2.0 * sampling_error(&run.place, rounds);
+        match distances.min_by(|a, b| a.1.total_cmp(&b.1)) {
+            Some((index, distance)) if is_one_group || distance <= radius => index,
+            _ => {
+                let (place, payoffs) = (vec![0.0; run.place.len()], vec![0.0; run.payoffs.len()]);
+                self.groups.push(Group {
+                    ending,
+                    first: run.place.clone(),
+                    place,
+                    payoffs,
+                    runs: 0,
+                    since_rounds: Vec::new(),
+                });
+                self.groups.len() - 1
+            }
+        }
+    }
+
+    /// The groups' numbers, commonest first. None if a run did not say where it ended.
+    pub fn order(&self) -> Vec<usize> {
+        let is_whole = self.groups.iter().map(|group| group.runs).sum::<u64>() == self.count;
+        let mut order: Vec<_> = (0..self.groups.len()).filter(|_| is_whole).collect();
+        order.sort_by_key(|&index| std::cmp::Reverse(self.groups[index].runs));
+        order
+    }
+
+    fn outcome(&self, group: &Group, game: &Game) -> Outcome {
+        let share = group.runs as f64 / self.count as f64;
+        let [share_low, share_high] = interval(share, self.count as f64);
+        let mean = |sums: &[f64]| sums.iter().map(|sum| sum / group.runs as f64).collect();
+        Outcome {
+            name: group.ending.name(game),
+            runs: group.runs,
+            share,
+            share_low,
+            share_high,
+            joint: mean(&group.place),
+            payoffs: mean(&group.payoffs),
+            median_rounds_to_tolerance: median(group.since_rounds.iter().copied()),
+        }
+    }
+
+    /// `None` if it has no runs.
+    pub fn study(&self, name: &str, game: &Game, lineup: Vec<String>) -> Option<Study> {
+        let point = |(index, &(round, ..)): (usize, &(u64, f64, Option<f64>))| {
+            let points = || self.kept.iter().filter_map(|run| run.curve.get(index));
+            let gap = quantiles(points().map(|point| point.1))?;
+            Some(CurvePoint { round, gap, distance: quantiles(points().filter_map(|point| point.2)) })
+        };
+        Some(Study {
+            curve: self.kept.first()?.curve.iter().enumerate().filter_map(point).collect(),
+            game: name.into(),
+            lineup,
+            runs: self.count,
+            share_within: self.within as f64 / self.count as f64,
+            median_rounds_to_tolerance: median(self.kept.iter().filter_map(|run| Some(run.since_round? as f64))),
+            median_rate: median(self.kept.iter().filter_map(|run| run.rate)),
+            outcomes: self.order().into_iter().map(|index| self.outcome(&self.groups[index], game)).collect(),
+        })
+    }
+}
