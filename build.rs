@@ -7,7 +7,8 @@ const LISTS: &str = "Doubles Indices Labels";
 /// Messages whose fields are those of a result's JSON. They convert through serde.
 const MIRRORS: &str = "Listing OptionListing SolveResponse CheckResponse Swap Scores Bin Spot Diagrams Player \
     Checkpoint Verdict Welfare Summary Deadlines SeatInfo Match Standing Pairing Quantiles CurvePoint Study Failure \
-    TournamentResults Tournament Cancellation Invitation Mediation Outcome";
+    TournamentResults Tournament Cancellation Invitation Mediation Outcome CrowdPoint Population \
+    CrowdResult Traffic";
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=proto");
@@ -15,7 +16,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     compiler.include_source_info(true).open_file("equicast/v1/equicast.proto")?;
     let out = PathBuf::from(std::env::var("OUT_DIR")?);
     std::fs::write(out.join("descriptors.bin"), compiler.encode_file_descriptor_set())?;
-    let mut builder = tonic_prost_build::configure();
+    let may_be_null = "#[serde(deserialize_with = \"number_or_nan\")]";
+    let mut builder =
+        tonic_prost_build::configure().field_attribute(".equicast.v1.Summary.product_distance", may_be_null);
     for (names, layout) in [(LISTS, "transparent"), (MIRRORS, "default")] {
         for name in names.split_whitespace() {
             let attributes = format!("#[derive(serde::Serialize, serde::Deserialize)] #[serde({layout})]");

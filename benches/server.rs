@@ -13,6 +13,11 @@ use tokio_stream::StreamExt;
 
 #[allow(clippy::all, dead_code)]
 mod pb {
+    /// The generated types name this for their JSON, which is not read here.
+    fn number_or_nan<'de, D: serde::Deserializer<'de>>(from: D) -> Result<f64, D::Error> {
+        serde::Deserialize::deserialize(from)
+    }
+
     tonic::include_proto!("equicast.v1");
 }
 

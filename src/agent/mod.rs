@@ -3,8 +3,11 @@
 
 mod advised;
 mod blum_mansour;
+mod estimator;
 mod exploiter;
 mod hedge;
+mod ladder;
+mod lens;
 mod own;
 mod q_learning;
 mod regret_matching;
@@ -13,6 +16,7 @@ mod scripted;
 mod strategy;
 mod win_stay;
 
+pub(crate) use lens::Lens;
 pub use own::{Agent, Turn};
 pub(crate) use strategy::{Seat, Seen, Strategy};
 
@@ -25,6 +29,7 @@ use strategy::Build;
 pub(crate) const DEFAULT: &str = "calibrated";
 
 static RIVALS: &[Entry<Build>] = &[
+    ladder::ENTRY,
     regret_matching::ENTRY,
     blum_mansour::ENTRY,
     hedge::HEDGE,
@@ -51,8 +56,13 @@ pub(crate) fn check_name(text: &str) -> Result<()> {
 
 /// The agent written `text`, and what is proved of it.
 pub(crate) fn build(text: &str, seat: &Seat) -> Result<(Box<dyn Strategy>, &'static str)> {
+    let has_two_cases = seat.game.is_crowd() && seat.game.has_outcomes() && seat.game.outcomes(seat.index) == 2;
+    let text = if has_two_cases && text.trim() == DEFAULT { ladder::NAME } else { text };
     let name = spec::name_of(text);
     if forecasters::names().any(|known| known == name) {
+        if let Some(crowd) = seat.game.crowd().filter(|_| !seat.game.has_outcomes()) {
+            return estimator::build(text, seat, crowd);
+        }
         let responder = Responder::new(text, seat)?;
         let guarantee = responder.guarantee();
         return Ok(match seat.mediator.filter(|_| forecasters::is_calibrated(name)) {

@@ -15,7 +15,7 @@ pub struct Turn<'a> {
     pub round: u64,
     /// For the agent's own random draws. It comes from the match's seed and the seat, and is the same every round.
     pub seed: u64,
-    /// The adviser's forecast of the opponents; `None` for `remote:forecaster=none`.
+    /// The adviser's forecast of the opponents, or in some crowds of the payoffs; `None` for `remote:forecaster=none`.
     pub forecast: Option<&'a [f64]>,
     /// The best response to that forecast.
     pub best_response: Option<usize>,
@@ -25,6 +25,8 @@ pub struct Turn<'a> {
     pub last_actions: &'a [usize],
     /// Every seat's payoff in the round before. Empty in round 1.
     pub last_payoffs: &'a [f64],
+    /// In a crowd, what each of this seat's actions would have paid in the round before. Otherwise empty.
+    pub last_by_action: &'a [f64],
 }
 
 /// A player that fills a `remote` seat of a [`Match`](crate::engine::Match), or a remote entrant's place in a

@@ -40,6 +40,7 @@ pub(super) const TIT_FOR_TAT: Entry<Build> = Entry {
     options: &[("first", "0", "the opening action")],
     build: |spec, seat| {
         let shape = seat.game.shape();
+        ensure!(shape.len() == 2, Invalid, "tit-for-tat needs two players, not {}", shape.len());
         ensure!(
             matches!(shape, [a, b] if a == b),
             Invalid,
@@ -57,6 +58,7 @@ pub(super) const GRIM: Entry<Build> = Entry {
     citation: "Friedman (1971), A Non-cooperative Equilibrium for Supergames",
     options: &[("cooperate", "0", "the action it plays and expects"), ("punish", "1", "the action it turns to")],
     build: |spec, seat| {
+        ensure!(!seat.game.is_crowd(), Invalid, "grim watches every opponent, so it cannot play in a crowd");
         let (shape, own) = (seat.game.shape(), seat.index);
         ensure!(
             shape.iter().all(|&count| count == shape[0] && count > 1),

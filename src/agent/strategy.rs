@@ -6,6 +6,7 @@ use crate::base::error::Result;
 use crate::base::random::Random;
 use crate::base::spec::Spec;
 use crate::equilibrium::Mediator;
+use crate::forecast::score::Scorer;
 use crate::forecast::{Alias, Forecaster, Scores};
 use crate::game::{Game, SeatView};
 
@@ -18,6 +19,20 @@ pub(crate) trait Strategy: Send {
     fn observe(&mut self, seen: &Seen);
 
     fn forecaster(&self) -> Option<&Forecaster> {
+        None
+    }
+
+    /// The forecast that it last drew, if it makes any.
+    fn forecast(&self) -> Option<&[f64]> {
+        self.forecaster().map(Forecaster::latest)
+    }
+
+    fn forecaster_name(&self) -> Option<&str> {
+        self.forecaster().map(Forecaster::name)
+    }
+
+    /// The record of its forecasts, if it has no [`Forecaster`] that keeps one.
+    fn make_scorer(&self) -> Option<Scorer> {
         None
     }
 
@@ -37,18 +52,31 @@ pub(crate) struct Seen<'a> {
     pub actions: &'a [usize],
     /// Its own action, which may not be the one that it chose.
     pub played: usize,
-    /// What its opponents did.
+    /// What its opponents did. It is 0 in a crowd that has no cases.
     pub outcome: usize,
     pub payoff: f64,
     /// How far each of its actions fell short of the best one, in [0, 1].
     pub losses: &'a [f64],
+    /// In a crowd, what each of its actions would have paid, and what its regret is held against.
+    pub payoffs: &'a [f64],
+    pub scale: f64,
 }
 
 impl<'a> Seen<'a> {
+    /// In a game that has tensors.
+    #[inline]
     pub fn new(game: &'a Game, seat: usize, actions: &'a [usize]) -> Self {
         let outcome = game.outcome(seat, actions);
         let payoff = game.payoffs()[seat][game.profile(actions)];
-        Self { actions, played: actions[seat], outcome, payoff, losses: game.view(seat).losses(outcome) }
+        Self {
+            actions,
+            played: actions[seat],
+            outcome,
+            payoff,
+            losses: game.view(seat).losses(outcome),
+            payoffs: &[],
+            scale: 0.0,
+        }
     }
 }
 

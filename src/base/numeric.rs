@@ -162,6 +162,11 @@ pub(crate) fn next_checkpoint(round: u64) -> u64 {
         .unwrap_or(10 * decade)
 }
 
+/// Reads back a float that JSON wrote as null.
+pub(crate) fn number_or_nan<'de, D: serde::Deserializer<'de>>(from: D) -> Result<f64, D::Error> {
+    serde::Deserialize::deserialize(from).map(|number: Option<f64>| number.unwrap_or(f64::NAN))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

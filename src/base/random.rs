@@ -8,6 +8,8 @@ use super::error::{Error, Result, error};
 
 /// Seeds made here have 53 bits, so that every JSON reader takes them exactly.
 const SEED_SHIFT: u32 = 11;
+/// Keeps a game's payoffs independent of every seat's stream when the two share a seed.
+pub(crate) const PAYOFF_STREAM: u64 = u64::MAX;
 
 /// One of the independent streams that descend from a seed.
 #[derive(Clone)]

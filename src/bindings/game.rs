@@ -8,7 +8,8 @@ use super::waiting::{Tick, solving};
 use crate::base::error::{Error, Result, error};
 use crate::engine::{Config, analysis};
 use crate::forecast::Forecaster;
-use crate::game::{Game, MAX_PAYOFFS};
+use crate::game::crowd::Crowd;
+use crate::game::{Game, MAX_PAYOFFS, Rule};
 use crate::rpc::convert::{code, game_from, mirror};
 use crate::rpc::{pb, requests};
 
@@ -29,6 +30,14 @@ impl Loaded {
         let mut notices = Vec::new();
         let game = Arc::new(game_from(decode(source)?, MAX_PAYOFFS, &mut notices)?);
         Ok(Self { game, notices })
+    }
+
+    /// The caller's own rule. `labels` has one list for all the seats, one for each, or none.
+    pub fn of_rule(title: &str, shape: &[usize], labels: Vec<Vec<String>>, rule: Box<dyn Rule>) -> Result<Self> {
+        Ok(Self {
+            game: Arc::new(Game::of_crowd(Crowd::own(shape, labels, rule)?).with_title(title)),
+            notices: Vec::new(),
+        })
     }
 
     pub(super) fn config(&self, request: pb::CreateMatchRequest, tick: Tick) -> Result<Config> {

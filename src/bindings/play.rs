@@ -15,8 +15,8 @@ use crate::report::page;
 use crate::rpc::convert::mirror;
 use crate::rpc::{Record, pb};
 
-/// Unless the caller says otherwise, actions are kept while the seats times the rounds are at most this.
-const KEPT_MOVES: u64 = 20_000_000;
+/// Unless the caller says otherwise, actions are kept while they take no more than this.
+const KEPT_BYTES: u64 = 40_000_000;
 /// What may be kept on request.
 const MAX_RECORD_BYTES: u64 = 4 << 30;
 /// The most rounds between two looks at the clock.
@@ -31,6 +31,8 @@ pub struct Recording {
     pub trembled: Vec<u8>,
     /// Empty unless it has a mediator.
     pub recommendations: Vec<u16>,
+    /// Empty but in a crowd, which has no tensors to look them up in.
+    pub payoffs: Vec<f64>,
     /// Empty unless it records everything.
     pub forecasts: Vec<f64>,
     /// The length of each seat's forecast; 0 if it makes none.
@@ -63,12 +65,13 @@ impl Local {
         }
         let config = play.config();
         let moves = config.rounds.saturating_mul(config.seats.len() as u64);
-        let record = asked.unwrap_or(if moves <= KEPT_MOVES { Record::Actions } else { Record::Summary });
+        let actions = moves.saturating_mul(if config.game.is_crowd() { 10 } else { 2 });
+        let record = asked.unwrap_or(if actions <= KEPT_BYTES { Record::Actions } else { Record::Summary });
         let forecasts: usize = (0..config.seats.len()).map(|seat| config.game.outcomes(seat)).sum();
         let bytes = match record {
             Record::Summary => 0,
-            Record::Actions => moves.saturating_mul(2),
-            Record::Full => config.rounds.saturating_mul(8 * forecasts as u64 + 2 * config.seats.len() as u64),
+            Record::Actions => actions,
+            Record::Full => config.rounds.saturating_mul(8 * forecasts as u64).saturating_add(actions),
         };
         ensure!(bytes <= MAX_RECORD_BYTES, Limit, "recording these rounds would take over 4 GiB; record less of them");
         let remote = (0..config.seats.len()).filter(|&seat| is_remote(&config.seats[seat]));
@@ -82,6 +85,9 @@ impl Local {
         if self.record != Record::Summary {
             recording.actions.extend(seats.clone().map(|seat| seat.action as u16));
             recording.recommendations.extend(seats.clone().filter_map(|seat| Some(seat.recommendation? as u16)));
+            if self.play.config().game.is_crowd() {
+                recording.payoffs.extend_from_slice(self.play.last_payoffs());
+            }
             if self.play.config().tremble > 0.0 {
                 recording.trembled.extend(seats.clone().map(|seat| u8::from(seat.trembled)));
             }
@@ -101,7 +107,8 @@ impl Local {
         while !self.play.is_over() {
             // Slow matches are short and quick ones long, so the clock is read less often as the rounds go up.
             let played = self.play.rounds();
-            let stride = (played / 256).clamp(1, LONGEST_STRIDE).min(rounds - played);
+            let stride =
+                (played / 256).min(LONGEST_STRIDE / self.play.config().seats.len() as u64).clamp(1, rounds - played);
             (0..stride).try_for_each(|_| self.step())?;
             if pace.is_due() {
                 tell(tick, Progress::Count(self.play.rounds(), rounds))?;
@@ -130,6 +137,11 @@ impl Local {
     /// Every seat's action and payoff in the last round.
     pub fn last(&self) -> (&[usize], &[f64]) {
         (self.play.last_actions(), self.play.last_payoffs())
+    }
+
+    /// The view of its report, as JSON, for a game that cannot be sent.
+    pub fn view(&self) -> String {
+        page::match_view(&self.play.config().game, &self.play.summary(), &mut Analyst::default()).to_string()
     }
 
     /// The Summary so far.

@@ -12,7 +12,8 @@ use crate::report::{analysis, table};
 
 #[derive(clap::Args)]
 pub(super) struct GameArgument {
-    /// A built-in game (see `game list`), a file, - for standard input, or two matrix files as A.csv,B.csv
+    /// A built-in game (see `game list`), a file, - for standard input, two matrix files as A.csv,B.csv, or
+    /// a road network as NET.tntp,TRIPS.tntp
     pub game: String,
     #[command(flatten)]
     pub reading: ReadOptions,
@@ -97,6 +98,7 @@ impl Check {
     pub fn run(self, console: &Console) -> Result<()> {
         let (game, name, mut notices) = (self.game.load()?, self.joint_file.display(), Vec::new());
         let reading = ReadOptions { sheet: self.joint_sheet, ..self.game.reading };
+        game.check_dense("`check`")?;
         let bytes = text::read_input(&self.joint_file)?;
         let advice = "`equicast analyse GAME LOG` judges a log of rounds";
         ensure!(!looks_like_log(&bytes), Invalid, "{name} is a log of rounds, not a distribution; {advice}");

@@ -30,7 +30,7 @@ enum MatchCommand {
     Create {
         #[command(flatten)]
         arguments: MatchArguments,
-        /// How much to keep [default: full with a remote seat, else actions]
+        /// How much to keep [default: full with a remote seat, but not in a crowd; else actions]
         #[arg(long, value_enum)]
         record: Option<Record>,
         #[command(flatten)]
@@ -164,7 +164,8 @@ async fn watch(console: &Console, client: &Client, id: &str, from_round: u64) ->
             .iter()
             .try_for_each(|point| line([count(point.round), figure(point.ce_gap), figure(point.ce_distance)]))
     };
-    let request = pb::WatchMatchRequest { match_id: id.into(), from_round, checkpoints_only: true, no_wait: false };
+    let request =
+        pb::WatchMatchRequest { match_id: id.into(), from_round, checkpoints_only: true, ..Default::default() };
     console::unless_interrupted(follow(client, request, take)).await?;
     line(Default::default())?;
     bar.finish_and_clear();

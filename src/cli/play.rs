@@ -10,7 +10,7 @@ use super::remote::follow;
 use crate::base::error::{Result, ensure, error};
 use crate::base::{random, text};
 use crate::engine::analysis::{self, Analyst};
-use crate::engine::{Config, DEFAULT_TOLERANCE, Match, PlayerResult, Summary, is_remote};
+use crate::engine::{Config, DEFAULT_TOLERANCE, Match, PlayerResult, Summary, in_short, is_remote};
 use crate::equilibrium::{Mediator, Target};
 use crate::game::Game;
 use crate::report::log::Log;
@@ -22,7 +22,8 @@ use crate::rpc::{Client, ConnectOptions, NewMatch, Record, State, Watched, pb};
 pub(super) struct MatchArguments {
     #[command(flatten)]
     game: GameArgument,
-    /// An agent for each seat, or one for all, such as adaptive:hint=markov (see `agent list`) [default: calibrated]
+    /// An agent for each seat, or one for all, such as adaptive:hint=markov (see `agent list`); hedge:count=10
+    /// fills ten seats, and count=rest those that are left [default: calibrated]
     #[arg(long = "agent", short, alias = "seat", value_name = "AGENT")]
     agents: Vec<String>,
     /// How many rounds to play; 1e6 is understood
@@ -57,7 +58,7 @@ impl MatchArguments {
 
     /// Refuses to write over a file that the match is read from.
     pub fn keep_inputs<'a>(&self, outputs: impl Iterator<Item = &'a PathBuf> + Clone) -> Result<()> {
-        let mut inputs = [&self.game.game].into_iter().chain(&self.mediator);
+        let mut inputs = self.game.game.split(',').chain([self.game.game.as_str()]).chain(self.mediator.as_deref());
         inputs.try_for_each(|input| console::keep_input(Path::new(input), outputs.clone()))
     }
 }
@@ -145,7 +146,7 @@ impl Play {
             match_id: id.clone(),
             from_round: logged.get() + 1,
             checkpoints_only,
-            no_wait: false,
+            ..Default::default()
         };
         let mut take = |batch: Watched| {
             logged.set(logged.get() + batch.rounds.len() as u64);
@@ -162,7 +163,7 @@ impl Play {
     }
 }
 
-/// The seats under names that play the same in every release, which `calibrated` does not. One if all are alike.
+/// The seats under names that play the same in every release, which `calibrated` does not.
 fn named_agents(summary: &Summary) -> Vec<String> {
     let name = |player: &PlayerResult| {
         if is_remote(&player.agent) {
@@ -171,11 +172,7 @@ fn named_agents(summary: &Summary) -> Vec<String> {
             player.agent.clone()
         }
     };
-    let mut names: Vec<_> = summary.players.iter().map(name).collect();
-    if names.iter().all(|name| *name == names[0]) {
-        names.truncate(1);
-    }
-    names
+    in_short(&summary.players.iter().map(name).collect::<Vec<_>>())
 }
 
 /// A slow linear program shows a spinner, and after Ctrl-C is not waited for.

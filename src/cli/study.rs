@@ -7,7 +7,7 @@ use super::console::{self, Console};
 use super::play::{MatchArguments, config_of};
 use crate::base::error::Result;
 use crate::base::{parallel, text};
-use crate::engine::Config;
+use crate::engine::{Config, in_short};
 use crate::report::{page, selection};
 use crate::tournament::study::{Design, Gathered, Setup};
 
@@ -27,11 +27,6 @@ pub(super) struct Study {
     /// Write charts to one self-contained HTML file
     #[arg(long, value_name = "F.html", value_parser = console::output_path)]
     report: Option<PathBuf>,
-}
-
-/// A line-up as `--agent` would take it: one name if all are alike.
-fn written(lineup: &[String]) -> &[String] {
-    if lineup.iter().all(|name| *name == lineup[0]) { &lineup[..1] } else { lineup }
 }
 
 impl Study {
@@ -54,8 +49,8 @@ impl Study {
         console.show(&findings, || selection::study(&config.game, &findings))?;
         let Some(path) = &self.report else { return Ok(()) };
         let command = command_line::typed()
-            .with(&["--agent", "-a", "--seat"], written(&findings.first.study.lineup))
-            .with(&["--compare"], findings.compared.iter().map(|other| written(&other.study.lineup).join(" ")))
+            .with(&["--agent", "-a", "--seat"], in_short(&findings.first.study.lineup))
+            .with(&["--compare"], findings.compared.iter().map(|other| in_short(&other.study.lineup).join(" ")))
             .with_seed(Some(findings.seed));
         page::write(path, page::study_view(&config.game, &findings), &command.to_string())
     }

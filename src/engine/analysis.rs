@@ -21,12 +21,12 @@ const DISTANCE: usize = 250_000;
 
 /// Whether the distance could take some seconds.
 pub(crate) fn is_slow(game: &Game) -> bool {
-    polytope::size(game) <= DISTANCE && (polytope::size(game) >= WELFARE || polytope::is_wide(game))
+    !game.is_crowd() && polytope::size(game) <= DISTANCE && (polytope::size(game) >= WELFARE || polytope::is_wide(game))
 }
 
 /// Whether all of a result's linear programs take some milliseconds at most.
 pub(crate) fn is_quick(game: &Game) -> bool {
-    polytope::size(game) <= EVERY_DECADE && !polytope::is_wide(game)
+    game.is_crowd() || (polytope::size(game) <= EVERY_DECADE && !polytope::is_wide(game))
 }
 
 /// Analyses one match, and remembers what will not change as it goes on.
@@ -58,6 +58,12 @@ impl Analyst {
     }
 
     pub fn complete(&mut self, game: &Game, summary: &mut Summary) {
+        if game.is_crowd() {
+            summary.notices.push(
+                "a crowd has no joint play or distance to equilibrium, which need the payoff tensor; its gap is exact"
+                    .into(),
+            );
+        }
         if summary.joint.iter().all(|&count| count == 0) {
             return;
         }
@@ -97,7 +103,8 @@ impl Analyst {
     /// The corners of the equilibrium payoffs of a small two-player game, for charts. Otherwise nothing.
     pub fn polygon(&mut self, game: &Game) -> Vec<[f64; 2]> {
         let trace = || Polytope::new(game, false)?.polygon().inspect_err(|error| tracing::warn!("no polygon: {error}"));
-        let small = game.seats() == 2 && game.profiles() <= POLYGON_PROFILES && !polytope::is_wide(game);
+        let small =
+            !game.is_crowd() && game.seats() == 2 && game.profiles() <= POLYGON_PROFILES && !polytope::is_wide(game);
         self.polygon.get_or_insert_with(|| if small { trace().unwrap_or_default() } else { Vec::new() }).clone()
     }
 }

@@ -3,14 +3,19 @@
 use std::sync::Arc;
 
 use crate::agent::{self, Seat};
-use crate::base::error::{Result, ensure};
+use crate::base::error::{Result, ensure, error};
 use crate::base::random::derive_seed;
+use crate::base::text;
 use crate::equilibrium::{Mediator, check_tolerance};
 use crate::forecast::Alias;
 use crate::game::Game;
 
 pub(crate) const DEFAULT_TOLERANCE: f64 = 0.02;
 pub(crate) const MAX_ROUNDS: u64 = 1_000_000_000_000;
+/// A seat's agent, account and result, before their tables.
+const CROWD_SEAT_BYTES: usize = 4 << 10;
+/// Of the agents' names together, once each seat has its own.
+const MAX_SEATS_TEXT: usize = 16 << 20;
 
 /// What a match is to be.
 #[derive(Clone, Debug)]
@@ -19,6 +24,7 @@ pub struct Config {
     /// The game that is repeated.
     pub game: Arc<Game>,
     /// An agent for each seat, or one for all. `remote` marks a seat whose actions the caller submits.
+    /// `hedge:count=10` fills ten seats, and `count=rest` those that are left.
     pub seats: Vec<String>,
     /// How many rounds to play.
     pub rounds: u64,
@@ -57,13 +63,11 @@ impl Config {
         check_tolerance(self.tolerance)?;
         check_tremble(self.tremble)?;
         self.mediator.iter().try_for_each(|mediator| mediator.check_fit(&self.game))?;
-        if self.seats.len() <= 1 {
-            self.seats = vec![self.seats.pop().unwrap_or(agent::DEFAULT.into()); seats];
-        }
+        self.seats = filled(&self.seats, seats)?;
         ensure!(
             self.seats.len() == seats,
             Invalid,
-            "the game has {seats} seats but {} agents were named; name one for all, or one for each",
+            "the game has {seats} seats but {} agents were named; name one for all or one for each, or give each a count, as in hedge:count=10",
             self.seats.len()
         );
         Ok(self)
@@ -80,7 +84,11 @@ impl Config {
 
     /// The memory of the match beyond its game and its players' tables: its checkpoints and each seat's vectors.
     pub(crate) fn base_bytes(&self) -> usize {
-        let vectors: usize = self.game.shape().iter().map(|actions| 128 * self.game.profiles() / actions).sum();
+        let of_seat = |(seat, actions): (usize, &usize)| {
+            128 * self.game.outcomes(seat)
+                + if self.game.is_crowd() { CROWD_SEAT_BYTES + 8 * actions * actions } else { 0 }
+        };
+        let vectors: usize = self.game.shape().iter().enumerate().map(of_seat).sum();
         // A seat's text is kept by the match, its forecaster and its record.
         (48 << 10)
             + vectors
@@ -92,4 +100,53 @@ impl Config {
 pub(crate) fn check_tremble(tremble: f64) -> Result<()> {
     ensure!((0.0..=1.0).contains(&tremble), Invalid, "tremble is a chance, from 0 to 1, not {tremble}");
     Ok(())
+}
+
+/// The agent without its `count`, and that: `None` for `rest`.
+fn counted(text: &str) -> Result<(String, Option<usize>)> {
+    let (counts, others): (Vec<_>, Vec<_>) = text.split(':').partition(|part| part.trim().starts_with("count="));
+    let count = match counts.iter().map(|part| &part.trim()["count=".len()..]).collect::<Vec<_>>()[..] {
+        [] => Some(1),
+        ["rest"] => None,
+        [count] => Some(text::whole(count).map_err(|error| error.within("count"))? as usize),
+        _ => return Err(error!(Invalid, "count is given twice")),
+    };
+    Ok((others.join(":"), count))
+}
+
+/// An agent for each seat, if the counts come to `seats`.
+fn filled(agents: &[String], seats: usize) -> Result<Vec<String>> {
+    let mut counted = agents.iter().map(|text| counted(text)).collect::<Result<Vec<_>>>()?;
+    match agents {
+        [] => counted.push((agent::DEFAULT.into(), None)),
+        [only] if *only == counted[0].0 => counted[0].1 = None,
+        _ => (),
+    }
+    let given = counted.iter().filter_map(|(_, count)| *count).fold(0, usize::saturating_add);
+    ensure!(
+        counted.iter().filter(|(_, count)| count.is_none()).count() <= 1,
+        Invalid,
+        "only one agent can have count=rest"
+    );
+    ensure!(given <= seats, Invalid, "the game has {seats} seats but {given} agents were named");
+    let (mut filled, mut bytes) = (Vec::new(), 0);
+    for (agent, count) in counted {
+        let count = count.unwrap_or(seats - given);
+        bytes += agent.len() * count;
+        ensure!(
+            bytes <= MAX_SEATS_TEXT,
+            Limit,
+            "the seats' agents are written in over {MAX_SEATS_TEXT} bytes, the limit"
+        );
+        filled.extend(std::iter::repeat_n(agent, count));
+    }
+    Ok(filled)
+}
+
+/// The seats in few words that [`Config::seats`] takes: one if all are alike, and runs with their counts in a crowd.
+pub(crate) fn in_short(seats: &[String]) -> Vec<String> {
+    let runs: Vec<_> = seats.chunk_by(|a, b| a == b).collect();
+    let written =
+        |run: &&[String]| if run.len() > 4 { vec![format!("{}:count={}", run[0], run.len())] } else { run.to_vec() };
+    if let [all] = runs[..] { all[..1].to_vec() } else { runs.iter().flat_map(written).collect() }
 }

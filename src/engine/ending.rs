@@ -7,7 +7,7 @@ use crate::equilibrium::{distance_to_product, is_pure_nash};
 use crate::game::Game;
 
 /// Play has ended at a pure equilibrium if that has this share of the rounds.
-const PURE: f64 = 0.9;
+pub(super) const PURE: f64 = 0.9;
 /// Play is independent if it lies within this L1 distance of the product of its marginals, beyond what chance adds.
 const INDEPENDENT: f64 = 0.05;
 
@@ -19,6 +19,10 @@ pub(crate) enum Ending {
     Mixed,
     Correlated,
     Unsettled,
+    /// A crowd in which every seat keeps to its part of a pure equilibrium.
+    PureCrowd,
+    /// Any other crowd that converged. Without the joint play, independence cannot be told.
+    Spread,
 }
 
 /// About the L1 distance from a distribution to the frequencies of `rounds` draws from it.
@@ -52,6 +56,8 @@ impl Ending {
                     game.actions_in(profile).into_iter().enumerate().map(label).collect::<Vec<_>>().join(", ")
                 )
             }
+            Self::PureCrowd => "pure Nash".into(),
+            Self::Spread => "mixed or correlated".into(),
             Self::Mixed => "mixed".into(),
             Self::Correlated => "correlated".into(),
             Self::Unsettled => "did not converge".into(),

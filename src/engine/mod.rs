@@ -17,33 +17,45 @@
 //! ```
 
 pub(crate) mod analysis;
+mod books;
 mod chance;
 mod config;
+mod crowd;
 mod deadlines;
 pub(crate) mod ending;
+mod figures;
 mod player;
 mod round;
 mod summary;
 
 pub use config::Config;
-pub(crate) use config::{DEFAULT_TOLERANCE, MAX_ROUNDS, check_tremble};
+pub(crate) use config::{DEFAULT_TOLERANCE, MAX_ROUNDS, check_tremble, in_short};
 pub use deadlines::{Deadlines, Policy};
+pub use figures::{CrowdPoint, CrowdResult, Population, Traffic};
 pub(crate) use player::{check_seat, is_remote, uses_alias};
 pub use round::Round;
 pub(crate) use round::SeatRecord;
+use summary::crowd_result;
 pub(crate) use summary::frequencies;
 pub use summary::{Checkpoint, Mediation, PlayerResult, SeatStats, Summary, Welfare};
 
-use crate::agent::{Agent, Seen, Turn};
+use rayon::iter::ParallelIterator;
+
+use crate::agent::{Agent, Turn};
 use crate::base::error::{Result, ensure, error};
 use crate::base::numeric::next_checkpoint;
 use crate::base::spec::check_distribution;
-use crate::equilibrium::{Gaps, Since, Streak, regrets};
+use crate::equilibrium::Since;
+use crate::game::has_compact_form;
+use books::Books;
 use chance::{Recommender, Trembler};
+use ending::Ending;
 use player::Player;
 
-/// Checkpoints of larger games leave out the joint play, which only the summary then has.
-const MAX_CHECKPOINT_PROFILES: usize = 1024;
+/// A crowd's result has the charts' data of this many seats.
+const SEATS_WITH_DIAGRAMS: usize = 8;
+/// Past this many profiles, a game that can be had as a crowd is far quicker so.
+const SLOW_PROFILES: usize = 2048;
 
 /// What a remote seat is told before it moves. No other seat may learn it until the round has resolved.
 #[derive(Clone, Copy, Debug)]
@@ -77,9 +89,9 @@ pub struct Match {
     payoffs: Vec<f64>,
     /// Whether the agents have chosen for the round in play.
     chosen: bool,
-    /// Counts, which floats hold exactly.
-    joint: Vec<f64>,
-    streak: Streak,
+    books: Books,
+    /// The remote seats.
+    remote: Vec<usize>,
     round: u64,
     due: u64,
     /// Whether checkpoints hold the gap alone, but for the last.
@@ -94,10 +106,10 @@ impl Match {
         let seat = |(index, text): (usize, &String)| {
             Player::new(text, &config.seat(index)).map_err(|error| error.within(format_args!("seat {index}")))
         };
-        let players = config.seats.iter().enumerate().map(seat).collect::<Result<_>>()?;
-        let joint = vec![0.0; config.game.profiles()];
+        let players: Vec<_> = config.seats.iter().enumerate().map(seat).collect::<Result<_>>()?;
         Ok(Self {
-            streak: Streak::new(&config.game, config.tolerance),
+            books: Books::new(&config),
+            remote: (0..players.len()).filter(|&seat| players[seat].remote).collect(),
             recommender: Recommender::of(&config)?,
             trembler: Trembler::of(&config),
             config,
@@ -106,7 +118,6 @@ impl Match {
             actions: Vec::new(),
             payoffs: Vec::new(),
             chosen: false,
-            joint,
             round: 0,
             due: 1,
             lean: false,
@@ -162,8 +173,14 @@ impl Match {
             if let Some(recommender) = &mut self.recommender {
                 recommender.recommend(&mut self.players, self.config.game.shape());
             }
-            for (seat, player) in self.players.iter_mut().enumerate() {
-                player.choose().map_err(|error| error.within(format_args!("seat {seat}")))?;
+            let choose = |(seat, player): (usize, &mut Player)| player.choose().err().map(|error| (seat, error));
+            let failure = if crowd::is_parallel(self.players.len()) {
+                crowd::shared_out(&mut self.players).filter_map(choose).min_by_key(|&(seat, _)| seat)
+            } else {
+                self.players.iter_mut().enumerate().find_map(choose)
+            };
+            if let Some((seat, error)) = failure {
+                return Err(error.within(format_args!("seat {seat}")));
             }
             self.chosen = true;
         }
@@ -197,16 +214,21 @@ impl Match {
     pub fn submit(&mut self, seat: usize, action: usize, forecast: Option<&[f64]>) -> Result<()> {
         self.check_remote(seat)?;
         self.prepare()?;
-        let view = self.config.game.view(seat);
+        let (game, actions) = (&self.config.game, self.config.game.shape()[seat]);
         ensure!(
-            action < view.actions,
+            action < actions,
             Invalid,
             "seat {seat} has no action {action}; its actions run from 0 to {}",
-            view.actions - 1
+            actions - 1
         );
-        forecast
-            .map_or(Ok(()), |forecast| check_distribution(forecast, view.outcomes))
-            .map_err(|error| error.within("the forecast"))?;
+        if let Some(forecast) = forecast {
+            ensure!(
+                game.has_outcomes(),
+                Invalid,
+                "in this crowd seats forecast payoffs, and only probabilities are scored"
+            );
+            check_distribution(forecast, game.outcomes(seat)).map_err(|error| error.within("the forecast"))?;
+        }
         ensure!(self.awaits(seat), WrongState, "seat {seat} has already moved in round {}", self.round + 1);
         self.players[seat].submit(action, forecast, false);
         Ok(())
@@ -240,6 +262,7 @@ impl Match {
             recommendation: player.recommendation,
             last_actions: &self.actions,
             last_payoffs: &self.payoffs,
+            last_by_action: self.books.crowd().map_or(&[], |books| books.last_by_action(seat)),
         }
     }
 
@@ -267,7 +290,7 @@ impl Match {
         if !self.guests.is_empty() {
             self.ask_guests()?;
         }
-        if let Some(seat) = (0..self.players.len()).find(|&seat| self.awaits(seat)) {
+        if let Some(seat) = self.remote.iter().find(|&&seat| self.awaits(seat)) {
             return Err(error!(WrongState, "seat {seat} has not moved in round {}", self.round + 1));
         }
         if let Some(trembler) = &mut self.trembler {
@@ -275,20 +298,17 @@ impl Match {
         }
         self.actions.clear();
         self.actions.extend(self.players.iter().map(|player| player.choice));
-        self.payoffs.clear();
-        let game = &*self.config.game;
-        for (seat, player) in self.players.iter_mut().enumerate() {
-            let seen = Seen::new(game, seat, &self.actions);
-            player.observe(&seen);
-            self.payoffs.push(seen.payoff);
-        }
-        let profile = game.profile(&self.actions);
-        self.joint[profile] += 1.0;
+        self.books.record(&self.config.game, self.round + 1, &self.actions, &mut self.players, &mut self.payoffs)?;
         self.chosen = false;
         self.round += 1;
-        self.streak.record(game, &self.joint, profile, self.round);
         if self.round == self.due {
-            self.checkpoints.push(if self.lean && !self.is_over() { self.measure_gap() } else { self.measure() });
+            let is_lean = self.lean && !self.is_over();
+            self.checkpoints.push(if is_lean {
+                self.books.measure_gap(&self.config.game, self.round)
+            } else {
+                self.measure()
+            });
+            self.books.mark();
             self.due = next_checkpoint(self.round).min(self.config.rounds);
         }
         Ok(())
@@ -326,11 +346,24 @@ impl Match {
 
     /// Since when the gap has been within the tolerance.
     pub(crate) fn since(&self) -> Since {
-        Since::Exactly(self.streak.since())
+        Since::Exactly(self.books.since())
     }
 
     pub(crate) fn counts(&self) -> Vec<u64> {
-        self.joint.iter().map(|&count| count as u64).collect()
+        self.books.counts()
+    }
+
+    /// Where play has ended, with the shares of the joint play or a crowd's load.
+    pub(crate) fn ending(&self) -> Result<(Ending, Vec<f64>)> {
+        self.books.ending(&self.config.game)
+    }
+
+    pub(crate) fn mean_payoffs(&self) -> Vec<f64> {
+        self.books.regrets(&self.config.game, self.round).iter().map(|regret| regret.mean_payoff).collect()
+    }
+
+    pub(crate) fn remote_seats(&self) -> &[usize] {
+        &self.remote
     }
 
     /// Spares a caller that wants only the curve of gaps and the final figures the cost of the rest.
@@ -338,52 +371,38 @@ impl Match {
         Self { lean, ..self }
     }
 
-    fn measure_gap(&self) -> Checkpoint {
-        let game = &self.config.game;
-        Checkpoint {
-            round: self.round,
-            relative_gap: Gaps::of(game, regrets(game, &self.joint, self.round as f64)).relative,
-            ..Checkpoint::default()
-        }
+    fn measure(&self) -> Checkpoint {
+        self.books.measure(&self.config, self.round, &self.players)
     }
 
-    fn measure(&self) -> Checkpoint {
-        let game = &self.config.game;
-        let stats = regrets(game, &self.joint, self.round.max(1) as f64).zip(&self.players);
-        let players: Vec<_> = stats.map(|(regret, player)| SeatStats { regret, scores: player.scores() }).collect();
-        let gaps = Gaps::of(game, players.iter().map(|stats| &stats.regret));
-        Checkpoint {
-            round: self.round,
-            ce_gap: gaps.swap,
-            cce_gap: gaps.external,
-            relative_gap: gaps.relative,
-            ce_distance: None,
-            mediator_distance: self
-                .config
-                .mediator
-                .as_ref()
-                .map(|mediator| mediator.distance(&self.joint, self.round.max(1) as f64)),
-            joint: if game.profiles() <= MAX_CHECKPOINT_PROFILES { self.counts() } else { Vec::new() },
-            players,
+    fn results(&self) -> Vec<PlayerResult> {
+        let (game, mut results) = (&self.config.game, Vec::new());
+        for (seat, (player, regret)) in self.players.iter().zip(self.books.regrets(game, self.round)).enumerate() {
+            let in_full = !game.is_crowd() || seat < SEATS_WITH_DIAGRAMS;
+            results.push(player.result(&self.config.seats[seat], regret, self.round, in_full));
         }
+        for guest in &self.guests {
+            results[guest.seat].name = Some(guest.name.clone());
+        }
+        results
     }
 
     /// The result so far, without what needs a linear program.
     pub(crate) fn quick_summary(&self) -> Summary {
-        let now = self.measure();
-        let players = self.players.iter().zip(&self.config.seats).zip(&now.players);
-        let mut players: Vec<_> =
-            players.map(|((player, text), stats)| player.result(text, stats.regret.clone(), self.round)).collect();
-        for guest in &self.guests {
-            players[guest.seat].name = Some(guest.name.clone());
+        let mut checkpoints = self.checkpoints.clone();
+        if checkpoints.last().map_or(0, |last| last.round) < self.round {
+            checkpoints.push(self.measure());
         }
-        let earlier = self.checkpoints.iter().filter(|checkpoint| checkpoint.round < self.round).cloned();
-        let checkpoints = earlier.chain((self.round > 0).then_some(now)).collect();
-        let mut notices = self.warnings();
+        let mut summary = Summary::new(&self.config, self.counts(), self.results(), checkpoints, self.since());
+        if let Some((books, crowd)) = self.books.crowd().zip(self.config.game.crowd()) {
+            summary.crowd = Some(crowd_result(crowd, &summary.players, books.load()));
+            summary.traffic = books.traffic();
+        }
+        summary.notices = self.warnings();
         for (seat, player) in self.players.iter().enumerate() {
-            notices.extend(player.notice().map(|notice| format!("seat {seat}: {notice}")));
+            summary.notices.extend(player.notice().map(|notice| format!("seat {seat}: {notice}")));
         }
-        Summary { notices, ..Summary::new(&self.config, self.counts(), players, checkpoints, self.since()) }
+        summary
     }
 
     /// The result so far, with its distance to the equilibria.
@@ -399,6 +418,9 @@ impl Match {
             self.players.iter().filter_map(|player| player.warning(self.config.rounds)).collect();
         warnings.dedup();
         warnings.extend(self.config.mediator.as_ref().and_then(|mediator| mediator.notice()).map(String::from));
+        if self.config.game.profiles() > SLOW_PROFILES && has_compact_form(self.config.game.title()) {
+            warnings.push("this game is far quicker as a crowd: add :compact=true to its name".into());
+        }
         if self.config.tremble > 0.0 {
             warnings.push("trembles count in the regrets, so the agents' guarantees do not bound the gap".into());
         }
@@ -407,7 +429,7 @@ impl Match {
 
     /// The memory that the players and the joint play hold.
     pub(crate) fn bytes(&self) -> usize {
-        self.players.iter().map(Player::bytes).sum::<usize>() + size_of_val(&self.joint[..]) + self.streak.bytes()
+        self.players.iter().map(Player::bytes).sum::<usize>() + self.books.bytes()
     }
 
     pub(crate) fn substitutions(&self, seat: usize) -> u64 {

@@ -40,16 +40,18 @@ pub(crate) fn uses_alias(text: &str) -> bool {
 
 /// A log's forecasts, with their errors summed by best response.
 struct Logged {
-    view: Arc<SeatView>,
+    /// `None` in a crowd whose forecasts are of payoffs, which are not read.
+    view: Option<Arc<SeatView>>,
     errors: Vec<f64>,
     losses: Vec<f64>,
 }
 
 impl Logged {
     fn record(&mut self, forecast: &[f64], seen: &Seen) {
-        self.errors.resize(self.view.actions * forecast.len(), 0.0);
-        self.losses.resize(self.view.actions, 0.0);
-        let best = self.view.best_response(forecast, &mut self.losses);
+        let Some(view) = &self.view else { return };
+        self.errors.resize(view.actions * forecast.len(), 0.0);
+        self.losses.resize(view.actions, 0.0);
+        let best = view.best_response(forecast, &mut self.losses);
         let response = if self.losses[seen.played] - self.losses[best] <= LOGGED_TIE { seen.played } else { best };
         let errors = &mut self.errors[response * forecast.len()..][..forecast.len()];
         numeric::add_scaled(errors, 1.0, forecast);
@@ -87,7 +89,7 @@ impl Player {
             Some(name) => {
                 let built = agent::build(name, seat)?;
                 ensure!(
-                    built.0.forecaster().is_some(),
+                    built.0.forecast().is_some(),
                     Invalid,
                     "{} makes no forecasts, so it cannot advise a remote seat",
                     name_of(name)
@@ -114,7 +116,11 @@ impl Player {
     }
 
     pub fn become_record(&mut self, game: &Game, seat: usize) {
-        self.logged = Some(Box::new(Logged { view: game.view(seat).clone(), errors: Vec::new(), losses: Vec::new() }));
+        self.logged = Some(Box::new(Logged {
+            view: game.has_outcomes().then(|| game.view(seat).clone()),
+            errors: Vec::new(),
+            losses: Vec::new(),
+        }));
     }
 
     pub fn advise(&mut self, recommendation: usize) {
@@ -152,7 +158,7 @@ impl Player {
     }
 
     pub fn forecast(&self) -> Option<&[f64]> {
-        self.agent.forecaster().map(Forecaster::latest)
+        self.agent.forecast()
     }
 
     pub fn record(&self) -> SeatRecord<'_> {
@@ -176,12 +182,16 @@ impl Player {
         scores
     }
 
-    pub fn result(&self, text: &str, regret: Regret, rounds: u64) -> PlayerResult {
+    /// Only `in_full` does it have what is slow or bulky.
+    pub fn result(&self, text: &str, regret: Regret, rounds: u64, in_full: bool) -> PlayerResult {
         let forecaster = self.agent.forecaster();
         let own_scorer = self.own_scorer.as_deref();
-        let scorer = if self.logged.is_some() { own_scorer } else { forecaster.map(Forecaster::scorer) };
-        let scores = Scores { calibration_uniform: scorer.and_then(Scorer::uniform), ..self.scores() };
-        let name = forecaster.map(|forecaster| forecaster.name().to_owned());
+        let made = in_full.then(|| self.agent.make_scorer()).flatten();
+        let scorer =
+            if self.logged.is_some() { own_scorer } else { forecaster.map(Forecaster::scorer).or(made.as_ref()) };
+        let scores =
+            Scores { calibration_uniform: scorer.filter(|_| in_full).and_then(Scorer::uniform), ..self.scores() };
+        let name = self.agent.forecaster_name().map(String::from);
         let agent = match self.logged {
             Some(_) => RECORDED.into(),
             None if self.remote => REMOTE.into(),
@@ -196,7 +206,7 @@ impl Player {
             obedience: self.recommendation.filter(|_| rounds > 0).map(|_| self.obeyed as f64 / rounds as f64),
             substitutions: self.substitutions,
             own_forecast: own_scorer.filter(|_| self.logged.is_none()).map(Scorer::scores),
-            diagrams: scorer.map(Scorer::diagrams).unwrap_or_default(),
+            diagrams: scorer.filter(|_| in_full).map(Scorer::diagrams).unwrap_or_default(),
         }
     }
 

@@ -1,11 +1,16 @@
 //! A match's measurements and its result. These types are the JSON that commands print and the store keeps.
 
+use std::collections::HashMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::config::Config;
+use super::figures::{CrowdPoint, CrowdResult, Population, Traffic};
+use crate::base::numeric::number_or_nan;
 use crate::equilibrium::{Regret, Since, Verdict, distance_to_product, met_gap};
 use crate::forecast::Scores;
 use crate::forecast::score::Diagrams;
+use crate::game::crowd::{Crowd, Scale};
 
 /// A seat's payoff, regrets and forecasting scores.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -37,8 +42,10 @@ pub struct Checkpoint {
     pub mediator_distance: Option<f64>,
     /// How often each profile was played. Empty past 1,024 profiles.
     pub joint: Vec<u64>,
-    /// By seat.
+    /// By seat. Empty in a crowd of over 64.
     pub players: Vec<SeatStats>,
+    /// Set for a crowd.
+    pub crowd: Option<CrowdPoint>,
 }
 
 /// How a seat fared.
@@ -113,7 +120,7 @@ pub struct Summary {
     pub seed: Option<u64>,
     /// Each seat's number of actions.
     pub shape: Vec<usize>,
-    /// How often each profile was played.
+    /// How often each profile was played. Empty for a crowd.
     pub joint: Vec<u64>,
     /// The largest swap regret, in payoff units.
     pub ce_gap: f64,
@@ -131,8 +138,13 @@ pub struct Summary {
     pub nearest_equilibrium: Vec<f64>,
     /// The welfare of the play beside that of the equilibria.
     pub welfare: Welfare,
-    /// The L1 distance from the joint play to the product of its marginals.
+    /// The L1 distance from the joint play to the product of its marginals. Not a number for a crowd.
+    #[serde(deserialize_with = "number_or_nan")]
     pub product_distance: f64,
+    /// Set for a crowd.
+    pub crowd: Option<CrowdResult>,
+    /// Set for a crowd on roads.
+    pub traffic: Option<Traffic>,
     /// Set if the match has one.
     pub mediator: Option<Mediation>,
     /// The chance that a move was replaced at random.
@@ -179,7 +191,13 @@ impl Summary {
         Self::new(
             config,
             last.joint.clone(),
-            config.seats.iter().enumerate().map(player).collect(),
+            config
+                .seats
+                .iter()
+                .enumerate()
+                .map(player)
+                .filter(|_| !config.game.is_crowd() || !last.players.is_empty())
+                .collect(),
             checkpoints,
             Since::Checkpoints,
         )
@@ -196,7 +214,12 @@ impl Summary {
         let before_play = Checkpoint::default();
         let last = checkpoints.last().unwrap_or(&before_play);
         let met_gap = || met_gap(&config.game, &joint, players.iter().map(|player| &player.stats.regret));
-        let verdict = Checkpoint::verdict(&checkpoints, config.tolerance, since).qualified(met_gap);
+        let mut verdict = Checkpoint::verdict(&checkpoints, config.tolerance, since).qualified(met_gap);
+        verdict.scale = match config.game.crowd().map(|crowd| crowd.scale(0)) {
+            Some(Scale::Cost) => Some("each driver's own travel time".into()),
+            Some(Scale::Seen) => Some("the span of each seat's payoffs seen so far".into()),
+            Some(Scale::Range(_)) | None => None,
+        };
         Self {
             game: config.game.title().into(),
             rounds: last.round,
@@ -212,7 +235,13 @@ impl Summary {
                 play: players.iter().map(|player| player.stats.regret.mean_payoff).sum(),
                 ..Welfare::default()
             },
-            product_distance: distance_to_product(config.game.shape(), &frequencies(&joint)),
+            product_distance: if config.game.is_crowd() {
+                f64::NAN
+            } else {
+                distance_to_product(config.game.shape(), &frequencies(&joint))
+            },
+            crowd: None,
+            traffic: None,
             mediator: Mediation::of(config, last.mediator_distance),
             tremble: config.tremble,
             stopped: None,
@@ -222,4 +251,33 @@ impl Summary {
             checkpoints,
         }
     }
+}
+
+pub(super) fn crowd_result(crowd: &Crowd, players: &[PlayerResult], load: Vec<f64>) -> CrowdResult {
+    let (mut places, mut members) = (HashMap::new(), Vec::<(&String, Vec<&SeatStats>)>::new());
+    for player in players {
+        let agent = player.name.as_ref().unwrap_or(&player.agent);
+        let place = *places.entry(agent).or_insert_with(|| {
+            members.push((agent, Vec::new()));
+            members.len() - 1
+        });
+        members[place].1.push(&player.stats);
+    }
+    let population = |(agent, seats): (&String, Vec<&SeatStats>)| {
+        let count = seats.len() as f64;
+        Population {
+            agent: agent.clone(),
+            seats: seats.len() as u64,
+            mean_payoff: seats.iter().map(|seat| seat.regret.mean_payoff).sum::<f64>() / count,
+            swap_regret: seats.iter().map(|seat| seat.regret.swap_regret).sum::<f64>() / count,
+            worst_swap_regret: seats.iter().map(|seat| seat.regret.swap_regret).fold(0.0, f64::max),
+            calibration_l1: seats
+                .iter()
+                .map(|seat| seat.scores.calibration_l1)
+                .sum::<Option<f64>>()
+                .map(|sum| sum / count),
+        }
+    };
+    let populations = members.into_iter().map(population).collect();
+    CrowdResult { subject: crowd.subject().into(), populations, load_names: crowd.load_names(), load }
 }

@@ -45,6 +45,7 @@ impl Target {
     }
 
     pub(crate) fn from_bytes(game: &Game, bytes: &[u8]) -> Result<Self> {
+        game.check_dense("a mediator")?;
         let mut notices = Vec::new();
         let joint = joint::read(game, bytes, &ReadOptions::default(), false, &mut notices)?;
         notices.iter().for_each(|notice| tracing::warn!("the mediator's file: {notice}"));
@@ -66,6 +67,7 @@ pub struct Mediator {
 impl Mediator {
     /// Solves for the target if it must.
     pub fn new(game: &Game, target: &Target) -> Result<Self> {
+        game.check_dense("a mediator")?;
         let (name, (joint, notice)) = match target {
             Target::Best(objective) => {
                 (objective.to_string(), (optimum(game, &Polytope::new(game, false)?, *objective, false)?, None))
@@ -100,7 +102,11 @@ impl Mediator {
     }
 
     pub(crate) fn check_fit(&self, game: &Game) -> Result<()> {
-        ensure!(self.shape == game.shape(), Invalid, "the mediator was made for a game of another shape");
+        ensure!(
+            self.shape == game.shape() && !game.is_crowd(),
+            Invalid,
+            "the mediator was made for a game of another shape"
+        );
         Ok(())
     }
 

@@ -29,7 +29,7 @@ pub use solve::{Objective, Solution, SolveOptions, solve};
 pub(crate) use solve::{POLYGON_PROFILES, is_pure_nash};
 pub(crate) use streak::Streak;
 pub use verdict::{Convergence, Verdict};
-pub(crate) use verdict::{Since, check_tolerance};
+pub(crate) use verdict::{ROUNDING, Since, check_tolerance};
 
 use crate::base::error::Result;
 use crate::base::{numeric, progress};
@@ -67,6 +67,7 @@ pub struct Check {
 
 /// Checks counts or probabilities of each profile. `tolerance` is a share of each player's payoff range.
 pub fn check(game: &Game, weights: &[f64], tolerance: f64) -> Result<Check> {
+    game.check_dense("`check`")?;
     check_tolerance(tolerance)?;
     let joint = joint::checked(game, weights)?;
     let players: Vec<_> = regrets(game, &joint, 1.0).collect();

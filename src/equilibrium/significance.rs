@@ -57,9 +57,9 @@ fn log_wealth_of_seat(game: &Game, seat: usize, counts: &[f64]) -> f64 {
     if view.actions == 1 { 0.0 } else { (0..view.actions).map(of_action).sum() }
 }
 
-/// From how often each profile was played. `None` for a game too large to test.
+/// From how often each profile was played. `None` for a crowd, and for a game too large to test.
 pub(crate) fn p_value(game: &Game, counts: &[f64]) -> Option<f64> {
-    (polytope::size(game) <= MAX_SIZE).then(|| {
+    (!game.is_crowd() && polytope::size(game) <= MAX_SIZE).then(|| {
         let seats: Vec<_> = (0..game.seats()).map(|seat| log_wealth_of_seat(game, seat, counts)).collect();
         libm::exp(-log_mean(&seats)).min(1.0)
     })

@@ -116,6 +116,7 @@ pub struct Solution {
 
 /// Finds the best correlated equilibrium. A solver's failure is an error of kind [`crate::ErrorKind::Solver`].
 pub fn solve(game: &Game, options: &SolveOptions) -> Result<Solution> {
+    game.check_dense("`solve`")?;
     let (polytope, seats) = (Polytope::new(game, options.coarse)?, game.seats());
     let joint = optimum(game, &polytope, options.objective, options.coarse)?;
     let (payoffs, mut notices) = (game.expected_payoffs(&joint), Vec::new());

@@ -13,7 +13,7 @@ const WINDOW: u64 = 100;
 const SLOWEST_RATE: f64 = -0.1;
 
 /// Added to the tolerance, it keeps a gap that equals the tolerance on the same side when payoffs are rescaled.
-pub(super) const ROUNDING: f64 = 1e-12;
+pub(crate) const ROUNDING: f64 = 1e-12;
 
 /// What is known of the round since which the gap has been within the tolerance.
 #[derive(Clone, Copy)]
@@ -54,6 +54,8 @@ pub struct Verdict {
     /// the rounds. It is the gap as a share of the span of the other payoffs.
     #[serde(default)]
     pub met_gap: Option<f64>,
+    /// What the gap is a share of, where that is not the payoff range.
+    pub scale: Option<String>,
     /// The r of gap ~ T^r, fitted over the last two decades of rounds.
     pub rate: Option<f64>,
     /// The finding as a sentence.
@@ -97,6 +99,7 @@ impl Verdict {
             since_round,
             every_round: matches!(since, Since::Exactly(_)),
             met_gap: None,
+            scale: None,
             rate,
             text: String::new(),
         }
@@ -116,7 +119,8 @@ impl Verdict {
 
 impl fmt::Display for Verdict {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let tolerance = format_args!("{}% of the payoff range", (self.tolerance * 1e10).round() / 1e8);
+        let scale = self.scale.as_deref().unwrap_or("the payoff range");
+        let tolerance = format_args!("{}% of {scale}", (self.tolerance * 1e10).round() / 1e8);
         match (self.status, self.since_round, self.rate) {
             (_, Some(round), _) => write!(
                 out,

@@ -8,32 +8,34 @@ use super::grid::{Grid, Norm};
 use super::method::Method;
 use crate::base::error::Result;
 
-pub(super) struct Foster {
-    grid: Grid,
-    /// For each point, its rounds and how many of them had outcome 1.
-    seen: Vec<(i64, i64)>,
-    lower: usize,
-    weights: [f64; 2],
+/// The points of a grid, with what has followed each.
+pub(super) struct Points {
+    /// How often each outcome came.
+    pub seen: Vec<[i64; 2]>,
 }
 
-impl Foster {
-    pub fn new(epsilon: f64) -> Result<Self> {
-        let grid = Grid::covering(2, epsilon, Norm::L1)?;
-        Ok(Self { seen: vec![(0, 0); grid.steps as usize + 1], grid, lower: 0, weights: [1.0, 0.0] })
+impl Points {
+    pub fn new(steps: usize) -> Self {
+        Self { seen: vec![[0; 2]; steps + 1] }
+    }
+
+    pub fn steps(&self) -> usize {
+        self.seen.len() - 1
     }
 
     /// Foster's excess and deficit of a point, times 2n and the rounds played.
+    #[inline]
     fn errors(&self, point: usize) -> (i64, i64) {
-        let (rounds, ones) = self.seen[point];
-        let surplus = 2 * (ones * i64::from(self.grid.steps) - rounds * point as i64);
+        let [zeros, ones] = self.seen[point];
+        let rounds = zeros + ones;
+        let surplus = 2 * (ones * self.steps() as i64 - rounds * point as i64);
         (surplus - rounds, -surplus - rounds)
     }
-}
 
-impl Method for Foster {
-    fn plan(&mut self, hint: &[f64]) -> Result<()> {
+    /// The mix that a walk from `point` comes to: a point, and the weight of the one above it.
+    #[inline]
+    pub fn mix_near(&self, mut point: usize) -> (usize, f64) {
         // The top point can have no excess and the bottom one no deficit, so neither walk leaves the grid.
-        let mut point = (hint[1] * f64::from(self.grid.steps)).round() as usize;
         while self.errors(point).1 > 0 {
             point -= 1;
         }
@@ -41,8 +43,29 @@ impl Method for Foster {
             point += 1;
         }
         let excess = self.errors(point).0;
-        let upper = if excess > 0 { excess as f64 / (excess + self.errors(point + 1).1) as f64 } else { 0.0 };
-        (self.lower, self.weights) = (point, [1.0 - upper, upper]);
+        (point, if excess > 0 { excess as f64 / (excess + self.errors(point + 1).1) as f64 } else { 0.0 })
+    }
+}
+
+pub(super) struct Foster {
+    grid: Grid,
+    points: Points,
+    lower: usize,
+    weights: [f64; 2],
+}
+
+impl Foster {
+    pub fn new(epsilon: f64) -> Result<Self> {
+        let grid = Grid::covering(2, epsilon, Norm::L1)?;
+        Ok(Self { points: Points::new(grid.steps as usize), grid, lower: 0, weights: [1.0, 0.0] })
+    }
+}
+
+impl Method for Foster {
+    fn plan(&mut self, hint: &[f64]) -> Result<()> {
+        let (lower, upper) = self.points.mix_near((hint[1] * f64::from(self.grid.steps)).round() as usize);
+        self.lower = lower;
+        self.weights = [1.0 - upper, upper];
         Ok(())
     }
 
@@ -56,12 +79,11 @@ impl Method for Foster {
     }
 
     fn observe(&mut self, index: usize, outcome: usize) {
-        let seen = &mut self.seen[self.lower + index];
-        *seen = (seen.0 + 1, seen.1 + outcome as i64);
+        self.points.seen[self.lower + index][outcome] += 1;
     }
 
     fn bytes(&self) -> usize {
-        size_of_val(&self.seen[..])
+        size_of_val(&self.points.seen[..])
     }
 
     fn points_to_fill(&self, _rounds: u64) -> f64 {

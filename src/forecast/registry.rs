@@ -10,6 +10,7 @@ use super::foster_vohra::FosterVohra;
 use super::grid::Norm;
 use super::hint::Hint;
 use super::method::Method;
+use super::payoffs::PayoffForecaster;
 use super::regions::Regions;
 use super::uncalibrated::{Fictitious, Mean};
 use super::{alias, hint};
@@ -58,7 +59,7 @@ pub(super) const AFTER_MEMORY_LIMIT: &str = "swap regret tends to 0; not calibra
 static FORECASTERS: &[Entry<Builder>] = &[
     Entry {
         name: alias::NAME,
-        about: "The default: adaptive for up to 16 outcomes, decision for more",
+        about: "The default: adaptive for up to 16 outcomes, decision for more; ladder in a crowd with two cases",
         guarantee: "swap regret tends to 0",
         citation: "Foster and Vohra (1997), Calibrated Learning and Correlated Equilibrium",
         options: &[BOOK_HINT, DECAY, ORDER, BOOK_MEMORY],
@@ -220,4 +221,30 @@ pub(super) fn build(text: &str, outcomes: usize, regions: Regions, alias: Alias,
         },
         name,
     })
+}
+
+/// The forecaster written `text`, for a seat that forecasts `subject`: its payoffs. With its name and its guarantee.
+pub(crate) fn of_payoffs(
+    text: &str,
+    subject: &str,
+    opening: &[f64],
+    random: Random,
+) -> Result<(PayoffForecaster, String, &'static str)> {
+    let (entry, spec) = Spec::find(text, "forecaster", FORECASTERS)?;
+    let is_guarded = entry.name != "fictitious";
+    ensure!(
+        [alias::NAME, "decision", "fictitious"].contains(&entry.name),
+        Invalid,
+        "{} forecasts a list of outcomes, but in this crowd a seat forecasts {subject}; use calibrated, decision or fictitious",
+        entry.name
+    );
+    let is_recent = spec.has("hint") && spec.choice("hint", &[("frequency", false), ("recency", true)])?;
+    ensure!(is_recent || !spec.has("decay"), Invalid, "decay goes with hint=recency");
+    ensure!(!spec.has("order"), Invalid, "order goes with hint=markov");
+    let pace = if is_recent { 1.0 - spec.number("decay", 0.001..=1.0)? } else { 0.0 };
+    let forecaster =
+        PayoffForecaster::new(opening, (spec.has("hint") || !is_guarded).then_some(pace), is_guarded, random);
+    let guarantee =
+        if is_guarded { "unbiased given each best response, so swap regret tends to 0" } else { NOT_CALIBRATED };
+    Ok((forecaster, Alias::CURRENT.resolve(text, usize::MAX), guarantee))
 }

@@ -158,6 +158,16 @@ impl Scorer {
         }
     }
 
+    /// Records many rounds of one forecast on a grid: `counts` of each outcome.
+    pub fn record_counts(&mut self, forecast: &[f64], counts: &[u64]) {
+        let cell = self.find_cell(forecast);
+        for (outcome, &count) in counts.iter().enumerate() {
+            self.counts[cell * self.outcomes + outcome] += count;
+            self.rounds += count;
+            self.squared_error += count as f64 * (numeric::dot(forecast, forecast) - 2.0 * forecast[outcome] + 1.0);
+        }
+    }
+
     /// Adds `scale` times the summed error of the past rounds that forecast exactly `forecast`.
     pub fn add_summed_error(&self, forecast: &[f64], scale: f64, into: &mut [f64]) {
         let key: Vec<_> = forecast.iter().map(|chance| (chance + 0.0).to_bits()).collect();

@@ -1,7 +1,7 @@
 //! The built-in games and families, by name.
 
-use super::families;
 use super::tensor::{Game, MAX_PAYOFFS};
+use super::{families, populations};
 use crate::base::error::Result;
 use crate::base::spec::{self, Entry, Listing, Setting, Spec};
 
@@ -11,6 +11,17 @@ type Build = fn(&Spec, usize) -> Result<Game>;
 const SEED: Setting = ("seed", "0", "the same seed gives the same payoffs");
 const PLAYERS: Setting = ("players", "2", "number of players");
 const ACTIONS: Setting = ("actions", "3", "actions for every player, or for each as in 2x3x4");
+const COMPACT: Setting =
+    ("compact", "", "true for a crowd, given by its rule; false for tensors; by its size if left out");
+const DEMAND: Setting = ("demand", "13", "the price at no output");
+const COST: Setting = ("cost", "1", "of a unit");
+const BIDDERS: &[Setting] = &[
+    ("players", "3", "number of bidders"),
+    ("actions", "10", "bids, from 0"),
+    ("value", "", "of the item to everyone; if left out, each draws one from 1 to the number of bids"),
+    SEED,
+    COMPACT,
+];
 const CYCLE: [f64; 9] = [0., -1., 1., 1., 0., -1., -1., 1., 0.];
 
 static GAMES: &[Entry<Build>] = &[
@@ -61,31 +72,31 @@ static GAMES: &[Entry<Build>] = &[
             ("players", "3", "number of players"),
             ("actions", "2", "levels of giving"),
             ("multiplier", "1.6", "of the pot"),
+            COMPACT,
         ],
-        families::public_goods,
+        populations::public_goods,
     ),
     Entry::plain(
         "congestion",
         "Each picks a route whose cost is a random affine function of its load",
-        &[("players", "3", "number of players"), ("actions", "2", "number of routes"), SEED],
-        families::congestion,
+        &[("players", "3", "number of players"), ("actions", "2", "number of routes"), SEED, COMPACT],
+        populations::congestion,
     ),
     Entry::plain(
         "el-farol",
         "Going to the bar pays 1, or -1 when it is crowded; home pays 0",
-        &[("players", "5", "number of players"), ("capacity", "", "most who fit; 60% of the players if left out")],
-        families::el_farol,
+        &[
+            ("players", "5", "number of players"),
+            ("capacity", "", "most who fit; 60% of the players if left out"),
+            COMPACT,
+        ],
+        populations::el_farol,
     ),
     Entry::plain(
         "cournot",
         "Firms choose quantities, and the price falls by 1 for each unit made",
-        &[
-            PLAYERS,
-            ("actions", "7", "quantities, from 0"),
-            ("demand", "13", "the price at no output"),
-            ("cost", "1", "of a unit"),
-        ],
-        families::cournot,
+        &[PLAYERS, ("actions", "7", "quantities, from 0"), DEMAND, COST, COMPACT],
+        populations::cournot,
     ),
     Entry::plain(
         "blotto",
@@ -99,6 +110,50 @@ static GAMES: &[Entry<Build>] = &[
         &[("low", "2", "least claim"), ("high", "10", "greatest claim"), ("reward", "2", "for the lower claim")],
         families::travellers_dilemma,
     ),
+    Entry::plain(
+        "minority",
+        "Those on the side with fewer players get 1, and the rest 0",
+        &[("players", "5", "number of players"), COMPACT],
+        populations::minority,
+    ),
+    Entry::plain("first-price", "The highest bid wins and is paid; a tie shares the item", BIDDERS, |spec, limit| {
+        populations::auction(spec, limit, false)
+    }),
+    Entry::plain(
+        "second-price",
+        "The highest bid wins and pays the next one; a tie shares the item",
+        BIDDERS,
+        |spec, limit| populations::auction(spec, limit, true),
+    ),
+    Entry::plain(
+        "bertrand",
+        "Firms choose prices, and the cheapest share a demand that falls by 1 for each unit of price",
+        &[PLAYERS, ("actions", "8", "prices, from 0"), ("demand", "13", "the sales at a price of 0"), COST, COMPACT],
+        populations::bertrand,
+    ),
+    Entry::plain(
+        "polymatrix",
+        "Each plays one action in a random game with each of its neighbours, and gets the sum",
+        &[
+            ("players", "4", "number of players"),
+            ("actions", "3", "actions for every player"),
+            ("graph", "ring", "ring, grid or random"),
+            ("degree", "2", "neighbours in a ring, or on average in a random graph"),
+            SEED,
+            COMPACT,
+        ],
+        populations::polymatrix,
+    ),
+    Entry::plain(
+        "braess",
+        "Six vehicles cross Braess's network, where an extra road slows everyone",
+        &[
+            ("road", "true", "false takes the extra road away"),
+            ("players", "6", "among whom the vehicles are split"),
+            ("compact", "", "false for tensors"),
+        ],
+        populations::braess,
+    ),
 ];
 
 /// Every built-in game and family.
@@ -108,6 +163,11 @@ pub fn catalogue() -> Vec<Listing> {
 
 pub(crate) fn is_builtin(text: &str) -> bool {
     GAMES.iter().any(|entry| entry.name == spec::name_of(text))
+}
+
+/// Whether the built-in game written `text` can be had as a crowd.
+pub(crate) fn has_compact_form(text: &str) -> bool {
+    GAMES.iter().any(|entry| entry.name == spec::name_of(text) && entry.options.contains(&COMPACT))
 }
 
 impl Game {

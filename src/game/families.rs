@@ -2,11 +2,8 @@
 
 use super::tensor::{Game, MAX_ACTIONS, MAX_PLAYERS, count_profiles_within, unflatten};
 use crate::base::error::{Result, ensure};
-use crate::base::random::Random;
+use crate::base::random::{PAYOFF_STREAM, Random};
 use crate::base::spec::Spec;
-
-/// Keeps a game's payoffs independent of every seat's stream when the two share a seed.
-const PAYOFF_STREAM: u64 = u64::MAX;
 
 /// The game in which `seat` gets `payoff(seat, actions)`, unless it has over `limit` payoffs.
 pub(super) fn tabulate(limit: usize, shape: Vec<usize>, payoff: impl Fn(usize, &[usize]) -> f64) -> Result<Game> {
@@ -15,7 +12,7 @@ pub(super) fn tabulate(limit: usize, shape: Vec<usize>, payoff: impl Fn(usize, &
     })
 }
 
-fn by_profile(limit: usize, shape: Vec<usize>, mut fill: impl FnMut(&[usize], &mut [f64])) -> Result<Game> {
+pub(super) fn by_profile(limit: usize, shape: Vec<usize>, mut fill: impl FnMut(&[usize], &mut [f64])) -> Result<Game> {
     let profiles = count_profiles_within(&shape, limit)?;
     let mut payoffs = vec![Vec::new(); shape.len()];
     let (mut actions, mut cell) = (vec![0; shape.len()], vec![0.0; shape.len()]);
@@ -51,7 +48,7 @@ fn shape(spec: &Spec) -> Result<Vec<usize>> {
     counts.ok_or_else(|| spec.refuse("actions", "one count for each player, as in 2x3x4"))
 }
 
-fn stream(spec: &Spec) -> Result<Random> {
+pub(super) fn stream(spec: &Spec) -> Result<Random> {
     Ok(Random::new(spec.whole("seed", 0..=u64::MAX)?, PAYOFF_STREAM))
 }
 
@@ -91,9 +88,18 @@ pub(super) fn public_goods(spec: &Spec, limit: usize) -> Result<Game> {
     label(game, (0..=top).map(|level| format!("Give {level} of {top}")))
 }
 
+/// Each route's fixed cost, and its cost for each player on it.
+pub(super) fn route_costs(spec: &Spec) -> Result<Vec<(f64, f64)>> {
+    let mut random = stream(spec)?;
+    Ok((0..spec.count("actions", 1..=MAX_ACTIONS)?).map(|_| (random.unit(), random.unit())).collect())
+}
+
+pub(super) fn capacity(spec: &Spec, players: usize) -> Result<usize> {
+    if spec.has("capacity") { spec.count("capacity", 0..=players) } else { Ok(players * 3 / 5) }
+}
+
 pub(super) fn congestion(spec: &Spec, limit: usize) -> Result<Game> {
-    let (shape, mut random) = (even_shape(spec, 1)?, stream(spec)?);
-    let costs: Vec<_> = (0..shape[0]).map(|_| (random.unit(), random.unit())).collect();
+    let (shape, costs) = (even_shape(spec, 1)?, route_costs(spec)?);
     let game = tabulate(limit, shape, |seat, routes| {
         let (fixed, each) = costs[routes[seat]];
         -fixed - each * routes.iter().filter(|&&route| route == routes[seat]).count() as f64
@@ -103,7 +109,7 @@ pub(super) fn congestion(spec: &Spec, limit: usize) -> Result<Game> {
 
 pub(super) fn el_farol(spec: &Spec, limit: usize) -> Result<Game> {
     let players = players(spec)?;
-    let capacity = if spec.has("capacity") { spec.count("capacity", 0..=players)? } else { players * 3 / 5 };
+    let capacity = capacity(spec, players)?;
     let game = tabulate(limit, vec![2; players], |seat, going| match going[seat] {
         0 => 0.0,
         _ if going.iter().sum::<usize>() <= capacity => 1.0,

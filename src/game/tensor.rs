@@ -1,9 +1,10 @@
-//! A game as its payoff tensors.
+//! A game: its payoff tensors, or for a crowd its rule.
 
 use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
+use super::crowd::{Crowd, Definition, Rule, Settlement, limits};
 use super::response::SeatView;
 use crate::base::error::{Error, Result, ensure};
 use crate::base::numeric;
@@ -16,6 +17,8 @@ pub(crate) const MAX_PAYOFFS: usize = 1 << 25;
 const MAX_MAGNITUDE: f64 = 1e150;
 
 /// A finite game in normal form. Tensors are flat and row-major: the last player's action varies fastest.
+///
+/// A crowd has a rule in place of tensors. Its [`payoffs`](Self::payoffs) are empty, and it has 0 profiles.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "Parts")]
 pub struct Game {
@@ -24,8 +27,13 @@ pub struct Game {
     pub(super) actions: Vec<Vec<String>>,
     pub(super) shape: Vec<usize>,
     pub(super) payoffs: Vec<Vec<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    crowd: Option<Arc<Crowd>>,
     #[serde(skip)]
     views: OnceLock<Vec<Arc<SeatView>>>,
+    /// A crowd's players and labels by seat, which are made only for a caller who wants them all.
+    #[serde(skip)]
+    names: OnceLock<(Vec<String>, Vec<Vec<String>>)>,
 }
 
 /// A game's fields before they are checked. Empty labels are filled in.
@@ -36,6 +44,8 @@ pub(crate) struct Parts {
     pub actions: Vec<Vec<String>>,
     pub shape: Vec<usize>,
     pub payoffs: Vec<Vec<f64>>,
+    #[serde(default)]
+    pub crowd: Option<Definition>,
 }
 
 /// The number of profiles of a game of this shape. Refuses one past the limits before anything is allocated.
@@ -81,7 +91,10 @@ pub(crate) fn have_constant_sum(first: &[f64], second: &[f64]) -> bool {
 impl TryFrom<Parts> for Game {
     type Error = Error;
 
-    fn try_from(Parts { title, mut players, mut actions, shape, payoffs }: Parts) -> Result<Self> {
+    fn try_from(Parts { title, mut players, mut actions, shape, payoffs, crowd }: Parts) -> Result<Self> {
+        if let Some(definition) = crowd {
+            return Ok(Self::of_crowd(Crowd::new(definition)?).with_title(&title));
+        }
         let (profiles, seats) = (count_profiles(&shape)?, shape.len());
         ensure!(payoffs.len() == seats, Invalid, "the game has {seats} players but payoffs for {}", payoffs.len());
         for (seat, tensor) in payoffs.iter().enumerate() {
@@ -114,7 +127,16 @@ impl TryFrom<Parts> for Game {
             }
             ensure!(labels.len() == count, Invalid, "seat {seat} has {count} actions but {} labels", labels.len());
         }
-        Ok(Self { title, players, actions, shape, payoffs, views: OnceLock::new() })
+        Ok(Self {
+            title,
+            players,
+            actions,
+            shape,
+            payoffs,
+            crowd: None,
+            views: OnceLock::new(),
+            names: OnceLock::new(),
+        })
     }
 }
 
@@ -124,12 +146,79 @@ impl Game {
         Parts { shape, payoffs, ..Parts::default() }.try_into()
     }
 
-    /// The same game under other names. An empty list gets numbered names.
-    pub fn with_labels(self, title: &str, players: Vec<String>, actions: Vec<Vec<String>>) -> Result<Self> {
-        Parts { title: title.into(), players, actions, shape: self.shape, payoffs: self.payoffs }.try_into()
+    /// A crowd of up to 100,000 seats, with `shape[i]` actions for seat `i`. The rule is tried once, on random actions.
+    pub fn from_rule(shape: Vec<usize>, rule: impl Rule + 'static) -> Result<Self> {
+        Crowd::own(&shape, Vec::new(), Box::new(rule)).map(Self::of_crowd)
     }
 
-    pub(super) fn with_title(self, title: &str) -> Self {
+    pub(crate) fn of_crowd(crowd: Crowd) -> Self {
+        Self {
+            title: String::new(),
+            players: Vec::new(),
+            actions: Vec::new(),
+            shape: crowd.shape(),
+            payoffs: Vec::new(),
+            crowd: Some(Arc::new(crowd)),
+            views: OnceLock::new(),
+            names: OnceLock::new(),
+        }
+    }
+
+    /// The same game under other names. An empty list gets numbered names. A crowd takes only a title.
+    pub fn with_labels(self, title: &str, players: Vec<String>, actions: Vec<Vec<String>>) -> Result<Self> {
+        if self.is_crowd() {
+            ensure!(
+                players.is_empty() && actions.is_empty(),
+                Invalid,
+                "a crowd's players and actions keep their names"
+            );
+            return Ok(self.with_title(title));
+        }
+        Parts { title: title.into(), players, actions, shape: self.shape, payoffs: self.payoffs, crowd: None }
+            .try_into()
+    }
+
+    /// Whether it has a rule in place of tensors.
+    pub fn is_crowd(&self) -> bool {
+        self.crowd.is_some()
+    }
+
+    pub(crate) fn crowd(&self) -> Option<&Arc<Crowd>> {
+        self.crowd.as_ref()
+    }
+
+    /// An error that says that `what` needs the tensor, if this is a crowd.
+    pub(crate) fn check_dense(&self, what: &str) -> Result<()> {
+        ensure!(
+            !self.is_crowd(),
+            Invalid,
+            "{what} needs the payoff tensor, and this game is a crowd, given by a rule; a small one takes compact=false"
+        );
+        Ok(())
+    }
+
+    /// Refuses a game whose tensors, or whose seats' tables of swaps, have over `limit` entries.
+    pub(crate) fn check_size(&self, limit: usize) -> Result<()> {
+        if !self.is_crowd() {
+            return count_profiles_within(&self.shape, limit).map(drop);
+        }
+        let swaps = limits::check_size(self.seats(), |seat| self.shape[seat])?;
+        ensure!(swaps <= limit, Limit, "the players times their actions squared is {swaps}, over the limit of {limit}");
+        Ok(())
+    }
+
+    fn crowd_names(&self, crowd: &Crowd) -> &(Vec<String>, Vec<Vec<String>>) {
+        let seats = 0..self.seats();
+        self.names.get_or_init(|| seats.map(|seat| (self.player(seat), crowd.labels(seat).to_vec())).unzip())
+    }
+
+    /// One seat's name.
+    pub(crate) fn player(&self, seat: usize) -> String {
+        let named = self.crowd.as_ref().map_or(&self.players[..], |crowd| crowd.players());
+        named.get(seat).cloned().unwrap_or_else(|| format!("Player {}", seat + 1))
+    }
+
+    pub(crate) fn with_title(self, title: &str) -> Self {
         Self { title: title.into(), ..self }
     }
 
@@ -140,17 +229,17 @@ impl Game {
 
     /// The players' names, by seat.
     pub fn players(&self) -> &[String] {
-        &self.players
+        self.crowd.as_ref().map_or(&self.players, |crowd| &self.crowd_names(crowd).0)
     }
 
     /// Each seat's action labels.
     pub fn actions(&self) -> &[Vec<String>] {
-        &self.actions
+        self.crowd.as_ref().map_or(&self.actions, |crowd| &self.crowd_names(crowd).1)
     }
 
     /// One seat's action labels.
     pub fn labels(&self, seat: usize) -> &[String] {
-        &self.actions[seat]
+        self.crowd.as_ref().map_or_else(|| &self.actions[seat][..], |crowd| crowd.labels(seat))
     }
 
     /// Each seat's number of actions.
@@ -165,13 +254,15 @@ impl Game {
 
     /// The number of joint actions.
     pub fn profiles(&self) -> usize {
-        self.payoffs[0].len()
+        self.payoffs.first().map_or(0, Vec::len)
     }
 
     /// The memory of its payoffs, of its seats' views of them, and of its names.
     pub(crate) fn bytes(&self) -> usize {
         let names = [&self.title].into_iter().chain(&self.players).chain(self.actions.iter().flatten());
-        16 * self.seats() * self.profiles() + names.map(|name| size_of::<String>() + name.len()).sum::<usize>()
+        self.crowd.as_ref().map_or(0, |crowd| crowd.bytes())
+            + 16 * self.seats() * self.profiles()
+            + names.map(|name| size_of::<String>() + name.len()).sum::<usize>()
     }
 
     /// The same with its number for each action whose name is blank.
@@ -188,8 +279,16 @@ impl Game {
         self.shape.len()
     }
 
-    /// The game as `seat` sees it. Every match of this game shares one copy.
+    /// Whether a seat's opponents matter through outcomes that can be listed: always, but in some crowds.
+    pub(crate) fn has_outcomes(&self) -> bool {
+        self.crowd.as_ref().is_none_or(|crowd| crowd.cases(0).is_some())
+    }
+
+    /// The game as `seat` sees it, if it [has outcomes](Self::has_outcomes). Every match of it shares one copy.
     pub(crate) fn view(&self, seat: usize) -> &Arc<SeatView> {
+        if let Some((cases, class)) = self.crowd.as_ref().and_then(|crowd| crowd.cases(seat)) {
+            return &cases.views[class];
+        }
         &self.views.get_or_init(|| {
             (0..self.seats()).map(|seat| Arc::new(SeatView::new(&self.shape, &self.payoffs[seat], seat))).collect()
         })[seat]
@@ -197,7 +296,10 @@ impl Game {
 
     /// The length of a forecast for `seat`.
     pub(crate) fn outcomes(&self, seat: usize) -> usize {
-        self.profiles() / self.shape[seat]
+        match &self.crowd {
+            None => self.profiles() / self.shape[seat],
+            Some(crowd) => crowd.cases(seat).map_or(self.shape[seat], |(cases, _)| cases.names.len()),
+        }
     }
 
     /// The number of the profile made of `actions`.
@@ -221,14 +323,25 @@ impl Game {
 
     /// What each of a seat's actions pays on average over its outcomes.
     pub(crate) fn mean_payoffs(&self, seat: usize) -> Vec<f64> {
+        if let Some(crowd) = &self.crowd {
+            return crowd.opening(seat);
+        }
         let view = self.view(seat);
         let total = |action| view.profiles_with(action).map(|profile| self.payoffs[seat][profile]).sum::<f64>();
         (0..view.actions).map(|action| total(action) / view.outcomes as f64).collect()
     }
 
     /// Each seat's payoff from `actions`.
-    pub(crate) fn payoffs_of(&self, actions: &[usize]) -> Vec<f64> {
-        self.payoffs.iter().map(|tensor| tensor[self.profile(actions)]).collect()
+    pub(crate) fn payoffs_of(&self, actions: &[usize]) -> Result<Vec<f64>> {
+        let is_legal =
+            actions.len() == self.seats() && actions.iter().zip(&self.shape).all(|(action, count)| action < count);
+        ensure!(is_legal, Invalid, "these actions are no profile of the game");
+        let Some(crowd) = &self.crowd else {
+            return Ok(self.payoffs.iter().map(|tensor| tensor[self.profile(actions)]).collect());
+        };
+        let mut round = Settlement::default();
+        crowd.settle(actions, &mut round)?;
+        Ok(round.starts.iter().zip(actions).map(|(start, action)| round.rows[start + action]).collect())
     }
 
     /// Each seat's expected payoff under a distribution over profiles.
@@ -241,5 +354,11 @@ impl PartialEq for Game {
     fn eq(&self, other: &Self) -> bool {
         (&self.title, &self.players, &self.actions) == (&other.title, &other.players, &other.actions)
             && (&self.shape, &self.payoffs) == (&other.shape, &other.payoffs)
+            && match (&self.crowd, &other.crowd) {
+                (Some(a), Some(b)) => {
+                    Arc::ptr_eq(a, b) || (a.definition == b.definition && a.definition != Definition::Own)
+                }
+                (a, b) => a.is_none() && b.is_none(),
+            }
     }
 }

@@ -1,5 +1,7 @@
 //! Which of a log's columns hold what.
 
+use std::collections::HashMap;
+
 use super::options::LogOptions;
 use super::words::whole;
 use crate::base::error::{Result, ensure, error};
@@ -58,10 +60,6 @@ impl Top<'_> {
 
     fn all_names(&self) -> String {
         listed(&(0..self.width).map(|column| self.name(column)).collect::<Vec<_>>())
-    }
-
-    pub fn exactly(&self, name: &str) -> Option<usize> {
-        self.names.iter().position(|known| known.eq_ignore_ascii_case(name))
     }
 
     /// The column that a flag names.
@@ -138,10 +136,11 @@ impl Top<'_> {
         let all_named = |names: &[String]| names.iter().map(|name| self.named(name)).collect::<Result<Vec<_>>>();
         let flagged = |name: &Option<String>| name.as_deref().map(|name| self.named(name)).transpose();
         let (seats, mut actions) = (game.seats(), all_named(&options.action_column)?);
-        let own: Option<Vec<_>> = (0..seats).map(|seat| self.exactly(&format!("action_{seat}"))).collect();
+        let by_name: HashMap<_, _> = self.names.iter().map(|name| name.to_lowercase()).zip(0..).collect();
+        let own: Option<Vec<_>> = (0..seats).map(|seat| by_name.get(&format!("action_{seat}")).copied()).collect();
         let is_own = actions.is_empty() && options.player_column.is_none() && own.is_some();
         ensure!(
-            !is_own || self.exactly(&format!("action_{seats}")).is_none(),
+            !is_own || !by_name.contains_key(&format!("action_{seats}")),
             Invalid,
             "the log has more players than the game's {seats}"
         );

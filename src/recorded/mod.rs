@@ -68,7 +68,7 @@ fn judge(config: &Config, log: &Log, rounds: &[usize]) -> Result<Judged> {
         crate::base::stop::check()?;
         for (seat, &action) in log.actions(round).iter().enumerate() {
             log.recommendation(round, seat).into_iter().for_each(|told| play.advise(seat, told));
-            play.submit(seat, action.into(), log.forecast(round, seat))?;
+            play.submit(seat, action.into(), log.forecast(round, seat).filter(|_| config.game.has_outcomes()))?;
         }
         play.step()?;
     }

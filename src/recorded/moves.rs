@@ -40,7 +40,7 @@ impl Extras {
     /// Refuses the last row's if they cannot be of this game.
     pub fn check_row(&self, game: &Game) -> Result<()> {
         let row = &self.forecasts[self.forecasts.len() - self.width()..];
-        for (seat, span) in self.spans.iter().enumerate().filter(|(_, span)| !span.is_empty()) {
+        for (seat, span) in self.spans.iter().enumerate().filter(|(_, span)| !span.is_empty() && game.has_outcomes()) {
             let checked = check_distribution(&row[span.clone()], game.outcomes(seat));
             checked.map_err(|error| error.within(format_args!("seat {seat}'s forecast does not fit the game")))?;
         }
@@ -206,7 +206,7 @@ impl<'a> Moves<'a> {
         let (number, last) = (round[0].round, &round[round.len() - 1]);
         if let Some(pair) = round.windows(2).find(|pair| pair[0].player == pair[1].player) {
             let (who, first) =
-                (quoted(&game.players()[pair[0].player as usize]), text::place(self.file, pair[0].offset as usize));
+                (quoted(&game.player(pair[0].player as usize)), text::place(self.file, pair[0].offset as usize));
             let cause =
                 error!(Invalid, "{who} has already moved in round {number}{group}, at {first}{}", self.group_advice);
             return Err(self.at(&pair[1], cause));
@@ -214,8 +214,9 @@ impl<'a> Moves<'a> {
         if let Some(seat) =
             (0..game.seats()).find(|&seat| round.get(seat).is_none_or(|found| found.player as usize != seat))
         {
-            return Err(self
-                .at(last, error!(Invalid, "round {number}{group} has no move of {}", quoted(&game.players()[seat]))));
+            return Err(
+                self.at(last, error!(Invalid, "round {number}{group} has no move of {}", quoted(&game.player(seat))))
+            );
         }
         match before {
             Some(before) if before + 1 != number => {

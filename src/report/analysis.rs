@@ -13,6 +13,9 @@ fn title(game: &Game) -> String {
 }
 
 pub(crate) fn game(game: &Game) -> String {
+    if let Some(crowd) = game.crowd() {
+        return super::crowd::game(game, crowd);
+    }
     let payoffs =
         |profile: usize| game.payoffs().iter().map(|tensor| figure(tensor[profile])).collect::<Vec<_>>().join(", ");
     let body = matrix(game, payoffs).unwrap_or_else(|| {

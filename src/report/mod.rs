@@ -1,11 +1,13 @@
 //! Results for people and for other programs: tables, logs, CSV and HTML.
 
 pub(crate) mod analysis;
+mod crowd;
 pub(crate) mod files;
 pub(crate) mod forecast;
 pub(crate) mod log;
 pub(crate) mod page;
 pub(crate) mod play;
+pub(crate) mod seat;
 pub(crate) mod selection;
 pub(crate) mod table;
 pub(crate) mod tournament;

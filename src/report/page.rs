@@ -9,7 +9,7 @@ use super::play::profile_name;
 use super::table::{line, p_value};
 use crate::base::error::{Result, error};
 use crate::engine::analysis::Analyst;
-use crate::engine::{Summary, frequencies};
+use crate::engine::{CrowdResult, Summary, frequencies};
 use crate::game::{Game, unflatten};
 use crate::recorded::Analysis;
 use crate::tournament::Results;
@@ -19,10 +19,11 @@ pub(crate) const DASHBOARD: &str = include_str!("web/dashboard.html");
 pub(crate) const STYLE: &str = include_str!("web/style.css");
 const LIBRARIES: [&str; 2] = [include_str!("web/vendor/d3.min.js"), include_str!("web/vendor/plot.umd.min.js")];
 /// Each module comes after those that it imports.
-const SHARED: [&str; 7] = [
+const SHARED: [&str; 8] = [
     include_str!("web/dom.js"),
     include_str!("web/figure.js"),
     include_str!("web/charts.js"),
+    include_str!("web/crowd.js"),
     include_str!("web/match.js"),
     include_str!("web/study.js"),
     include_str!("web/tournament.js"),
@@ -37,7 +38,7 @@ const LIVE: [&str; 4] = [
 
 /// The heat map's most rows and columns. Past that it keeps the most played.
 const HEAT_SIDE: usize = 24;
-const MOST_LABELS: usize = 64;
+const CROWD_SEATS_SHOWN: usize = 2;
 const MOST_STUDIES: usize = 400;
 const MOST_ENTRANTS: usize = 60;
 const MOST_END_POINTS: usize = 1000;
@@ -71,6 +72,9 @@ pub(crate) fn write(path: &Path, mut view: Value, command: &str) -> Result<()> {
 /// Distributions over the profiles, side by side; an empty one stays so. The first half of the players index the rows,
 /// the rest the columns.
 fn heat_map(game: &Game, joints: &[&[f64]]) -> Value {
+    if game.is_crowd() {
+        return Value::Null;
+    }
     let split = game.seats().div_ceil(2);
     let width: usize = game.shape()[split..].iter().product();
     let mut totals = [vec![0.0; game.profiles() / width], vec![0.0; width]];
@@ -108,31 +112,27 @@ pub(crate) fn match_view(game: &Game, summary: &Summary, analyst: &mut Analyst) 
     slim.verdict.text = summary.verdict_text();
     slim.mediator.iter_mut().for_each(|mediator| mediator.target.clear());
     slim.checkpoints.iter_mut().for_each(|checkpoint| checkpoint.joint.clear());
-    let seat = |seat: usize| {
-        let (labels, view) = (&game.actions()[seat], game.view(seat));
-        let others = [&game.actions()[..seat], &game.actions()[seat + 1..]].concat();
-        let outcome = |profile| {
-            let mut actions = game.actions_in(profile);
-            actions.remove(seat);
-            profile_name(&others, &actions)
-        };
-        let small = labels.len() <= MOST_LABELS && view.outcomes <= MOST_LABELS;
-        let payoffs =
-            |action| view.profiles_with(action).map(|profile| game.payoffs()[seat][profile]).collect::<Vec<_>>();
-        json!({
-            "name": line(&game.players()[seat]),
-            "actions": labels.iter().map(|label| line(label)).collect::<Vec<_>>(),
-            "outcomes": (view.outcomes <= MOST_LABELS).then(|| view.profiles_with(0).map(outcome).collect::<Vec<_>>()),
-            "payoffs": small.then(|| (0..labels.len()).map(payoffs).collect::<Vec<_>>()),
-        })
-    };
+    let shown = if game.is_crowd() { game.seats().min(CROWD_SEATS_SHOWN) } else { game.seats() };
+    if game.is_crowd() {
+        slim.players.truncate(shown);
+        slim.shape.clear();
+    }
+    let links = game.crowd().zip(slim.traffic.as_mut()).and_then(|(crowd, traffic)| {
+        slim.crowd
+            .iter_mut()
+            .for_each(|result| *result = CrowdResult { load: Vec::new(), load_names: Vec::new(), ..result.clone() });
+        super::crowd::links(crowd, &std::mem::take(&mut traffic.flows))
+    });
     let target = summary.mediator.as_ref().map_or(&[][..], |mediator| &mediator.target);
     json!({
         "kind": "match",
         "summary": slim,
         // As text, because a JavaScript number cannot hold every seed.
         "seed": summary.seed.map(|seed| seed.to_string()),
-        "seats": (0..game.seats()).map(seat).collect::<Vec<_>>(),
+        "seats": (0..shown).map(|seat| super::seat::view(game, seat)).collect::<Vec<_>>(),
+        "crowd_size": game.is_crowd().then(|| game.seats()),
+        "links": links,
+    "link_count": summary.traffic.as_ref().map_or(0, |traffic| traffic.flows.len()),
         "heat": heat_map(game, &[&frequencies(&summary.joint), &summary.nearest_equilibrium, target]),
         "polygon": analyst.polygon(game),
     })
@@ -166,7 +166,7 @@ pub(crate) fn study_view(game: &Game, findings: &Findings) -> Value {
         "seed": findings.seed.to_string(),
         "rounds": findings.rounds,
         "tolerance": findings.tolerance,
-        "players": game.players().iter().take(2).map(|name| line(name)).collect::<Vec<_>>(),
+        "players": (0..game.seats().min(2)).map(|seat| line(&game.player(seat))).collect::<Vec<_>>(),
         "lineups": findings.lineups().map(lineup).collect::<Vec<_>>(),
         "polygon": Analyst::default().polygon(game),
         "target": findings.mediator.as_ref().map(|mediator| &mediator.payoffs),

@@ -2,7 +2,7 @@
 
 use super::forecast::{SCORE_HEADINGS, score_cells};
 use super::table::{count, facts, figure, is_milestone, line, notes, shape, table};
-use crate::engine::{Checkpoint, PlayerResult, Summary};
+use crate::engine::{Checkpoint, PlayerResult, Summary, in_short};
 use crate::game::Game;
 use crate::store::MatchInfo;
 
@@ -97,10 +97,11 @@ pub(crate) fn summary(game: &Game, summary: &Summary) -> String {
 
 /// `origin` ends the title.
 pub(super) fn summary_titled(game: &Game, summary: &Summary, origin: &str) -> String {
-    let title =
-        format!("{} ({}), {} rounds, {origin}\n", line(&summary.game), shape(&summary.shape), count(summary.rounds));
+    let size =
+        if game.is_crowd() { format!("a crowd of {}", count(game.seats() as u64)) } else { shape(&summary.shape) };
+    let title = format!("{} ({}), {} rounds, {origin}\n", line(&summary.game), size, count(summary.rounds));
     let stopped = summary.stopped.iter().map(|why| format!("Stopped early: {why}\n")).collect::<String>();
-    if summary.rounds == 0 || summary.joint.is_empty() {
+    if summary.rounds == 0 || (summary.joint.is_empty() && summary.crowd.is_none()) {
         return format!("{title}{stopped}\n{}\n", summary.verdict.text);
     }
     let point = |point: &Checkpoint| {
@@ -113,6 +114,21 @@ pub(super) fn summary_titled(game: &Game, summary: &Summary, origin: &str) -> St
         ]
     };
     let milestones = summary.checkpoints.iter().filter(|point| is_milestone(point.round, summary.rounds));
+    if let Some(crowd) = &summary.crowd {
+        let point = |point: &Checkpoint| {
+            let median = point.crowd.as_ref().and_then(|crowd| crowd.regrets.get(1).copied());
+            let [median, worst] =
+                [median, Some(point.relative_gap)].map(|share| figure(share.map(|share| 100.0 * share)));
+            [count(point.round), figure(point.ce_gap), median, worst]
+        };
+        let gaps = table(&["round", "CE gap", "median seat's regret, %", "worst seat's, %"], milestones.map(point));
+        return format!(
+            "{title}{stopped}\n{}\n{gaps}\n{}{}\n",
+            super::crowd::result(summary, crowd),
+            notes(&summary.notices),
+            summary.verdict_text()
+        );
+    }
     let welfare = &summary.welfare;
     let among = welfare
         .worst
@@ -148,7 +164,12 @@ pub(crate) fn matches(matches: &[MatchInfo]) -> String {
                 seat.name.clone()
             }
         };
-        let seats = info.seats.iter().map(seat).collect::<Vec<_>>().join(", ");
+        let seats = in_short(&info.seats.iter().map(seat).collect::<Vec<_>>());
+        let seats = if seats.len() == 1 && info.seats.len() <= 4 {
+            vec![&*seats[0]; info.seats.len()].join(", ")
+        } else {
+            seats.join(", ")
+        };
         [
             info.id.clone(),
             info.state.to_string(),

@@ -19,6 +19,19 @@ fn payoffs(payoffs: &[f64]) -> String {
     payoffs.iter().map(|&payoff| figure(payoff)).collect::<Vec<_>>().join(", ")
 }
 
+fn load(game: &Game, load: &[f64]) -> String {
+    let Some(crowd) = game.crowd().filter(|crowd| crowd.network().is_none() && load.len() <= MOST_PAYOFFS_SHOWN) else {
+        return "-".into();
+    };
+    crowd
+        .load_names()
+        .iter()
+        .zip(load)
+        .map(|(name, &players)| format!("{name}: {}", figure(players)))
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
 fn outcomes(game: &Game, study: &Study) -> String {
     let row = |(end, number): (&Outcome, usize)| {
         [
@@ -28,11 +41,21 @@ fn outcomes(game: &Game, study: &Study) -> String {
             format!("{:.1}%", 100.0 * end.share),
             format!("{:.1}% to {:.1}%", 100.0 * end.share_low, 100.0 * end.share_high),
             payoffs(&end.payoffs),
+            load(game, &end.load),
             end.median_rounds_to_tolerance.map_or("-".into(), |round| count(round.round() as u64)),
         ]
     };
     let numbered = || study.outcomes.iter().zip(1..);
-    let header = ["", "ends at", "runs", "share", "95% interval", "mean payoffs", "within from round (median)"];
+    let header = [
+        "",
+        "ends at",
+        "runs",
+        "share",
+        "95% interval",
+        "mean payoffs",
+        "mean players on each action",
+        "within from round (median)",
+    ];
     let spread = numbered().filter(|(end, _)| !end.name.starts_with("pure") && !end.joint.is_empty());
     let joint =
         |(end, number): (&Outcome, usize)| format!("\nMean joint play of {number}\n{}", distribution(game, &end.joint));

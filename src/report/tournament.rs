@@ -15,7 +15,7 @@ pub(super) fn lineup(names: &[String]) -> String {
         [first, rest @ ..] if !rest.is_empty() && rest.iter().all(|name| name == first) => {
             format!("{first} (all seats)")
         }
-        _ => names.join(" v "),
+        _ => crate::engine::in_short(names).join(" v "),
     }
 }
 

@@ -70,22 +70,40 @@ pub(crate) fn widen(indices: &[u32]) -> Vec<usize> {
     indices.iter().map(|&index| index as usize).collect()
 }
 
+fn labels(lists: &[Vec<String>]) -> Vec<pb::Labels> {
+    lists.iter().map(|values| pb::Labels { values: values.clone() }).collect()
+}
+
 impl From<&Game> for pb::Game {
     fn from(game: &Game) -> Self {
-        Self {
-            shape: narrow(game.shape()),
-            payoffs: game.payoffs().iter().map(|values| pb::Doubles { values: values.clone() }).collect(),
-            title: game.title().into(),
-            players: game.players().to_vec(),
-            actions: game.actions().iter().map(|values| pb::Labels { values: values.clone() }).collect(),
-        }
+        let (shape, title) = (narrow(game.shape()), game.title().into());
+        let Some(crowd) = game.crowd() else {
+            let payoffs = game.payoffs().iter().map(|values| pb::Doubles { values: values.clone() }).collect();
+            return Self {
+                shape,
+                payoffs,
+                title,
+                players: game.players().to_vec(),
+                actions: labels(game.actions()),
+                crowd: None,
+            };
+        };
+        let described = pb::Crowd {
+            subject: crowd.subject().into(),
+            cases: crowd.cases(0).map(|(cases, _)| cases.names.clone()).unwrap_or_default(),
+            labels: labels(crowd.kinds().0),
+            labels_of_seat: narrow(crowd.kinds().1),
+            definition: serde_json::to_string(&crowd.definition).unwrap_or_default(),
+        };
+        Self { shape, title, players: crowd.players().to_vec(), crowd: Some(described), ..Self::default() }
     }
 }
 
-fn parts_of(pb::Game { shape, payoffs, title, players, actions }: pb::Game) -> Parts {
+fn parts_of(pb::Game { shape, payoffs, title, players, actions, crowd }: pb::Game) -> Result<Parts> {
     let actions = actions.into_iter().map(|list| list.values).collect();
     let payoffs = payoffs.into_iter().map(|list| list.values).collect();
-    Parts { title, players, actions, shape: widen(&shape), payoffs }
+    let crowd = crowd.map(|crowd| serde_json::from_str(&crowd.definition)).transpose()?;
+    Ok(Parts { title, players, actions, shape: widen(&shape), payoffs, crowd })
 }
 
 /// The game that a request names or carries. No path is ever opened.
@@ -101,10 +119,18 @@ pub(crate) fn game_from(request: pb::GameSource, max_payoffs: usize, notices: &m
             Err(error!(Invalid, "matrix_as is for one matrix, not for a built-in game"))
         }
         (Some(Source::Game(game)), None) => game.try_into(),
-        (Some(Source::Game(game)), Some(kind)) => matrices::from_parts(parts_of(game), kind, notices),
+        (Some(Source::Game(game)), Some(kind)) => matrices::from_parts(parts_of(game)?, kind, notices),
         (Some(Source::File(file)), _) => {
             file.options.iter().try_for_each(|(name, value)| options.set(name, value))?;
-            Game::parse(&file.content, &file.name, &options, notices)
+            if file.others.is_empty() {
+                return Game::parse(&file.content, &file.name, &options, notices);
+            }
+            let sent: Vec<_> = file.name.split(',').zip([&file.content].into_iter().chain(&file.others)).collect();
+            let mut read = |name: &str| {
+                let found = sent.iter().find(|(known, _)| *known == name).map(|(_, content)| content.to_vec());
+                found.ok_or_else(|| error!(Invalid, "`name` must have a name for each file"))
+            };
+            Game::from_files(&file.name, &mut read, &options, max_payoffs, notices)
         }
     }
 }
@@ -118,7 +144,7 @@ impl TryFrom<pb::Game> for Game {
     type Error = Error;
 
     fn try_from(game: pb::Game) -> Result<Self> {
-        parts_of(game).try_into()
+        parts_of(game)?.try_into()
     }
 }
 
@@ -144,6 +170,7 @@ impl From<Round> for pb::Round {
             substituted: narrow(&round.substituted),
             trembled: narrow(&round.trembled),
             recommendations: narrow(&round.recommendations),
+            payoffs: Vec::new(),
             own_forecasts: lists(round.own_forecasts),
         }
     }

@@ -38,6 +38,8 @@ pub struct Turn {
     pub last_actions: Vec<usize>,
     /// Every seat's payoff in the round before. Empty in round 1.
     pub last_payoffs: Vec<f64>,
+    /// In a crowd, what each of this seat's actions would have paid in the round before. Otherwise empty.
+    pub last_by_action: Vec<f64>,
     /// For the agent's own random draws. It is the same every round.
     pub seed: u64,
     /// The match's game.
@@ -57,6 +59,7 @@ impl Turn {
             recommendation: self.recommendation,
             last_actions: &self.last_actions,
             last_payoffs: &self.last_payoffs,
+            last_by_action: &self.last_by_action,
         };
         agent.act(&turn).map_err(|fault| error!(Caller, "seat {}, round {}: {fault}", self.seat, self.round))
     }
@@ -264,7 +267,12 @@ impl Session {
             forecast: turn.forecast,
             best_response: turn.best_response.map(|action| action as usize),
             recommendation: turn.recommendation.map(|action| action as usize),
-            last_payoffs: if last_actions.is_empty() { Vec::new() } else { held.game.payoffs_of(&last_actions) },
+            last_payoffs: if last_actions.is_empty() || held.game.is_crowd() {
+                turn.last_payoffs
+            } else {
+                held.game.payoffs_of(&last_actions).unwrap_or_default()
+            },
+            last_by_action: turn.last_by_action,
             last_actions,
             seed: held.seed,
             game: held.game.clone(),

@@ -301,8 +301,12 @@ fn plan(text: &str, mut payoffs_left: usize, mediators: &[Arc<Mediator>], read: 
     let schedule = file.schedule(&reader)?;
     for (index, variant) in games.iter().enumerate() {
         let mut add = || {
-            let (source, options) = source_and_options(&variant.spec)?;
-            let game = Game::load_with(source, &options, payoffs_left, read)?;
+            let game = Game::load_with(&variant.spec, &ReadOptions::default(), payoffs_left, read)?;
+            ensure!(
+                !game.is_crowd(),
+                Invalid,
+                "a tournament cannot play a crowd; `equicast study` compares line-ups in one"
+            );
             payoffs_left -= game.profiles() * game.seats();
             let seatings = file.seatings(schedule, game.seats(), entrants.len(), &pools)?;
             plan.lineups.extend(seatings.into_iter().map(|seats| Lineup { game: index, seats }));
@@ -328,19 +332,4 @@ fn plan(text: &str, mut payoffs_left: usize, mediators: &[Arc<Mediator>], read: 
         plan.check_entrant(index).map_err(reader.at(variant.offset))?;
     }
     Ok(plan)
-}
-
-/// A file's options are those of the command line: `{ game = "g.npy", player_axis = 0 }`.
-fn source_and_options(text: &str) -> Result<(&str, ReadOptions)> {
-    let (mut source, mut options) = (text, ReadOptions::default());
-    while let Some((rest, (key, value))) =
-        source.rsplit_once(':').and_then(|(rest, last)| Some((rest, last.split_once('=')?)))
-    {
-        if crate::game::is_builtin(text) || !rest.contains('.') {
-            break;
-        }
-        options.set(key, value)?;
-        source = rest;
-    }
-    Ok((source, options))
 }

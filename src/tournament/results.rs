@@ -87,6 +87,9 @@ pub struct Outcome {
     pub share_high: f64,
     /// The mean share of each profile. In a tournament it is empty past 256 profiles.
     pub joint: Vec<f64>,
+    /// For a crowd, in place of that: the mean players on each action, or vehicles on each link.
+    #[serde(default)]
+    pub load: Vec<f64>,
     /// Each seat's mean payoff.
     pub payoffs: Vec<f64>,
     /// The round from which they were within the tolerance after every round.

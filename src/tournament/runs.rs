@@ -31,7 +31,7 @@ pub(crate) struct Run {
     pub rate: Option<f64>,
     pub curve: Curve,
     pub ending: Option<Ending>,
-    /// The shares of its joint play. Empty if they were not kept.
+    /// The shares of its joint play. Empty if they were not kept. For a crowd, its load.
     pub place: Vec<f64>,
     pub payoffs: Vec<f64>,
 }
@@ -97,7 +97,10 @@ impl Runs {
         let distances = alike.map(|(index, group)| (index, numeric::l1_distance(&group.first, &run.place)));
         let is_one_group =
             matches!(ending, Ending::Pure(_) | Ending::Unsettled) || distances.clone().count() == MAX_GROUPS;
-        let radius = RADIUS + 2.0 * sampling_error(&run.place, rounds);
+        let radius = match ending {
+            Ending::PureCrowd | Ending::Spread => RADIUS * run.place.iter().sum::<f64>(),
+            _ => RADIUS + 2.0 * sampling_error(&run.place, rounds),
+        };
         match distances.min_by(|a, b| a.1.total_cmp(&b.1)) {
             Some((index, distance)) if is_one_group || distance <= radius => index,
             _ => {
@@ -133,7 +136,8 @@ impl Runs {
             share,
             share_low,
             share_high,
-            joint: mean(&group.place),
+            joint: if game.is_crowd() { Vec::new() } else { mean(&group.place) },
+            load: if game.is_crowd() { mean(&group.place) } else { Vec::new() },
             payoffs: mean(&group.payoffs),
             median_rounds_to_tolerance: median(group.since_rounds.iter().copied()),
         }

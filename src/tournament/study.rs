@@ -7,14 +7,14 @@ use super::results::Study;
 use super::runs::{Run, Runs, curve};
 use crate::base::error::{Result, ensure};
 use crate::base::random::derive_seed;
-use crate::engine::ending::Ending;
-use crate::engine::{Checkpoint, Config, Match, Mediation, frequencies};
+use crate::engine::{Checkpoint, Config, Match, Mediation};
 
 const MAX_RUNS: u64 = 1_000_000;
 const MAX_LINEUPS: usize = 12;
 /// Of each line-up, this many runs are listed one by one.
 const MAX_LISTED: usize = 10_000;
-const ROUNDS_PER_LOOK: u64 = 64;
+const MAX_LISTED_SEATS: usize = 64;
+const ROUNDS_PER_LOOK: u64 = 16;
 
 /// A match but for its seed, with the caller's own agents by seat and name.
 pub(crate) struct Setup {
@@ -30,6 +30,7 @@ pub(crate) struct EndPoint {
     pub outcome: usize,
     pub since_round: Option<u64>,
     pub relative_gap: f64,
+    /// By seat; or past 64 seats, their mean alone.
     pub payoffs: Vec<f64>,
 }
 
@@ -121,15 +122,14 @@ impl Design {
             }
             play.step().map_err(|error| error.within(format_args!("seed {seed}")))?;
         }
-        let (config, counts, checkpoints) = (play.config(), play.counts(), play.checkpoints());
+        let (config, checkpoints, (ending, place)) = (play.config(), play.checkpoints(), play.ending()?);
         let verdict = Checkpoint::verdict(checkpoints, config.tolerance, play.since());
-        let place = frequencies(&counts);
         Ok(Some(Run {
             since_round: verdict.since_round,
             rate: verdict.rate,
             curve: curve(checkpoints, config.rounds, |_| None),
-            ending: Some(Ending::of(&config.game, &counts, verdict.since_round.is_some())),
-            payoffs: config.game.expected_payoffs(&place),
+            ending: Some(ending),
+            payoffs: play.mean_payoffs(),
             place,
         }))
     }
@@ -138,7 +138,12 @@ impl Design {
     pub fn add(&self, gathered: &mut Gathered, run: Run) {
         gathered.lineups.resize_with(self.setups.len(), Default::default);
         let (runs, end_points) = &mut gathered.lineups[gathered.count as usize % self.setups.len()];
-        let (since_round, payoffs) = (run.since_round, run.payoffs.clone());
+        let (since_round, seats) = (run.since_round, run.payoffs.len());
+        let payoffs = if seats > MAX_LISTED_SEATS {
+            vec![run.payoffs.iter().sum::<f64>() / seats as f64]
+        } else {
+            run.payoffs.clone()
+        };
         let relative_gap = run.curve.last().map_or(0.0, |last| last.1);
         let outcome = runs.add(run, self.config().rounds).unwrap_or_default();
         if end_points.len() < MAX_LISTED {

@@ -22,7 +22,8 @@ fn every_agent_plays_every_game_as_its_transcript_says() {
                 Ok(played) => played,
                 Err(error) => {
                     assert!(
-                        ["foster", "foster-vohra", "tit-for-tat", "obedient"].contains(&&*agent.name),
+                        ["foster", "foster-vohra", "ladder", "tit-for-tat", "obedient"].contains(&&*agent.name)
+                            || game.name == "braess",
                         "{} in {}: {error}",
                         agent.name,
                         game.name

@@ -10,14 +10,42 @@ use crate::workbooks::{ods, ods_rows, xlsx, xlsx_rows};
 
 const PIECES: &str = "\"|{|}|[|]|(|)|,|;|\n|\t| |\\|/|-|0|1|e|.|é|\u{2212}|#|:|99999999999999999999|18446744073709551615|1e999|%|''|\u{a0}|\0|=";
 
+const GRAPH: &str = r#"{"players": ["a", "b", "c"], "actions": ["x", "y"], "payoffs": [[[1, 0], [0, 1]], [[0, 2], [2, 0]]],
+    "edges": [[0, 1], {"between": ["b", "c"], "payoffs": [[[1, 2], [3, 4]], [[5, 6], [7, 8]]]}]}"#;
+const NETWORK: [&str; 3] = [
+    "<NUMBER OF LINKS> 3\n<FIRST THRU NODE> 3\n~ a b\n1 3 5 1 2 0.15 4 ;\n3 2 5 1 2 0.15 4 ;\n1 2 9 1 5 1 1;\n",
+    "<TOTAL OD FLOW> 7.5\nOrigin 1\n1 : 0; 2 : 7.5;\n",
+    "Node X Y ;\n1 0 0 ;\n2 1 0 ;\n3 0.5 1 ;\n",
+];
+
+/// A place, how many bytes to remove there, and what to put in: a piece, or a byte.
+type Edit = (Index, usize, Index, u8);
+
+fn edits() -> impl Strategy<Value = Vec<Edit>> {
+    prop::collection::vec((any::<Index>(), 0..6usize, any::<Index>(), any::<u8>()), 1..5)
+}
+
+fn damage(bytes: &mut Vec<u8>, edits: Vec<Edit>) {
+    let pieces: Vec<_> = PIECES.split('|').collect();
+    for (place, removed, piece, byte) in edits {
+        let start = place.index(bytes.len() + 1);
+        let end = if byte < 8 { bytes.len() } else { bytes.len().min(start + removed) };
+        bytes.splice(start..end, if byte > 220 { vec![byte] } else { piece.get(&pieces).as_bytes().to_vec() });
+    }
+}
+
+fn case_count(usual: u32) -> u32 {
+    std::env::var("FUZZ_CASES").map_or(usual, |count| count.parse().unwrap())
+}
+
 proptest! {
-    #![proptest_config(cases(std::env::var("FUZZ_CASES").map_or(60_000, |count| count.parse().unwrap())))]
+    #![proptest_config(cases(case_count(60_000)))]
 
     #[test]
     fn a_damaged_file_is_refused_or_read_as_a_whole_game(
         sample: Index,
         kind in prop::sample::select(&[None, None, Some(MatrixAs::Symmetric), Some(MatrixAs::Common)][..]),
-        edits in prop::collection::vec((any::<Index>(), 0..6usize, any::<Index>(), any::<u8>()), 1..5),
+        edits in edits(),
     ) {
         let table = [["", "L"], ["U", "1,2"]].map(|row| row.map(String::from).to_vec());
         // A workbook is damaged inside, where its checksums cannot notice, and as a whole.
@@ -31,12 +59,7 @@ proptest! {
         ];
         let index = sample.index(SAMPLES.len() + others.len());
         let (name, mut bytes) = SAMPLES.get(index).map_or_else(|| others[index - SAMPLES.len()].clone(), |sample| (sample.0, sample.1.into()));
-        let pieces: Vec<_> = PIECES.split('|').collect();
-        for (place, removed, piece, byte) in edits {
-            let start = place.index(bytes.len() + 1);
-            let end = if byte < 8 { bytes.len() } else { bytes.len().min(start + removed) };
-            bytes.splice(start..end, if byte > 220 { vec![byte] } else { piece.get(&pieces).as_bytes().to_vec() });
-        }
+        damage(&mut bytes, edits);
         let bytes = match name {
             "xlsx" => xlsx(&bytes),
             "ods" => ods(&bytes),
@@ -46,6 +69,33 @@ proptest! {
         options.matrix_as = kind;
         match Game::from_bytes(&bytes, name, &options) {
             Ok(game) => prop_assert_eq!(read("g.nfg", game.write(Format::Nfg).unwrap()).map(|back| back.payoffs().to_vec()).ok(), Some(game.payoffs().to_vec())),
+            Err(error) => prop_assert!((1..2000).contains(&error.to_string().len())),
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(cases(case_count(6000)))]
+
+    #[test]
+    fn a_damaged_crowd_is_refused_or_plays(sample in 0..5usize, edits in edits()) {
+        let folder = tempfile::tempdir().unwrap();
+        let stored = crate::builtin("braess").write(Format::Json).unwrap();
+        let mut files = [NETWORK[0], NETWORK[1], NETWORK[2], GRAPH, &stored].map(|text| text.as_bytes().to_vec());
+        damage(&mut files[sample], edits);
+        let mut options = ReadOptions::default();
+        options.compact = Some(true);
+        let write = |index: usize| {
+            let path = folder.path().join(format!("{index}.tntp"));
+            std::fs::write(&path, &files[index]).unwrap();
+            path.display().to_string()
+        };
+        let read = match sample {
+            0..3 => Game::load(&[0, 1, 2].map(write).join(","), &options),
+            _ => Game::from_bytes(&files[sample], "g.json", &options),
+        };
+        match read {
+            Ok(game) => prop_assert!(crate::play(&game, &["calibrated"], 3, 1).summary().ce_gap.is_finite()),
             Err(error) => prop_assert!((1..2000).contains(&error.to_string().len())),
         }
     }

@@ -33,15 +33,24 @@ export function wholeNumber(name: string, value: number | bigint | string, bits 
   return digits;
 }
 
-export function checkMove(shape: number[], seat: number, action: number | undefined, forecast?: number[]): void {
+export function checkMove(game: GameOutline, seat: number, action: number | undefined, forecast?: number[]): void {
+  const { shape, crowd } = game;
   const actions = shape[seat];
   if (action === undefined || !Number.isInteger(action) || action < 0 || action >= actions) {
     throw invalid(`seat ${seat} has no action ${action}; its actions run from 0 to ${actions - 1}`);
   }
   if (!forecast?.length) return;
-  const outcomes = shape.reduce((product, size) => product * size, 1) / actions;
+  if (crowd?.cases.length === 0)
+    throw invalid("in this crowd seats forecast payoffs, and only probabilities are scored");
+  const outcomes = crowd?.cases.length ?? shape.reduce((product, size) => product * size, 1) / actions;
   const total = forecast.reduce((sum, chance) => sum + chance, 0);
   if (forecast.length !== outcomes || !forecast.every((chance) => chance >= 0) || !(Math.abs(total - 1) <= 1e-6)) {
     throw invalid(`a forecast is ${outcomes} probabilities that sum to 1`);
   }
+}
+
+/** What a seat needs of its game. In a crowd a forecast is of `subject`: each case's chance, or each action's payoff. */
+export interface GameOutline {
+  shape: number[];
+  crowd?: { subject: string; cases: string[] } | null;
 }

@@ -6,7 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import * as grpc from "@grpc/grpc-js";
 import { loadSync, type ServiceDefinition } from "@grpc/proto-loader";
-import { checkMove, EquicastError, failure, wholeNumber } from "./checks.js";
+import { checkMove, EquicastError, failure, type GameOutline, wholeNumber } from "./checks.js";
 
 export { EquicastError };
 
@@ -52,6 +52,10 @@ export interface Turn {
   recommendation?: number;
   /** Every seat's action in the round before. */
   lastActions: number[];
+  /** In a crowd, what each of this seat's actions would have paid in the round before. */
+  lastByAction: number[];
+  /** Set in a crowd, where a forecast is of `subject`: the chance of each case, or with none each action's payoff. */
+  crowd: GameOutline["crowd"];
   /** What takes the seat back in another run. */
   secret: string;
   /** Moves. A forecast of your own is scored. An illegal move throws here, and the turn stays open. */
@@ -72,8 +76,8 @@ export interface Summary {
 }
 
 interface Event {
-  joined?: { matchId: string; seat: number; game: { shape: number[] } };
-  turn?: Omit<Turn, "play" | "secret">;
+  joined?: { matchId: string; seat: number; game: GameOutline };
+  turn?: Omit<Turn, "play" | "secret" | "crowd">;
   end?: object;
   refusal?: { code: grpc.status; message: string; round: number };
 }
@@ -188,16 +192,17 @@ export class Client {
     const { path, requestSerialize, responseDeserialize } = service.Play;
     const held = this.#toHold(matchId, options);
     const patience = new Patience();
-    let shape: number[] | undefined;
+    let game: GameOutline | undefined;
     let offered = 0;
     let lastMove: { round: number; action?: number; [field: string]: unknown } | undefined;
     let stream: grpc.ClientDuplexStream<object, object>;
     const send = (command: object) => stream.writable && stream.write({ commands: [command] });
-    const offer = (turn: Omit<Turn, "play" | "secret">): Turn => ({
+    const offer = (turn: Omit<Turn, "play" | "secret" | "crowd">): Turn => ({
       ...turn,
       secret: held.secret,
+      crowd: game?.crowd,
       play(action, forecast) {
-        checkMove(shape ?? [], turn.seat, action, forecast);
+        checkMove(game ?? { shape: [] }, turn.seat, action, forecast);
         if (lastMove?.round === turn.round && lastMove.action !== action) {
           const message = `seat ${turn.seat} has already moved in round ${turn.round}`;
           throw new EquicastError(message, grpc.status.FAILED_PRECONDITION);
@@ -216,14 +221,14 @@ export class Client {
           for await (const { events } of stream as AsyncIterable<{ events: Event[] }>) {
             for (const { joined, turn, end, refusal } of events) {
               if (end) {
-                shape = undefined;
+                game = undefined;
                 return;
               }
               // A late move is refused too, but the server has moved for the seat and its next turn is on the way.
               if (refusal && !(refusal.round > 0 && refusal.code === grpc.status.FAILED_PRECONDITION))
                 throw new EquicastError(refusal.message, refusal.code);
               if (joined) {
-                [held.matchId, held.seat, shape] = [joined.matchId, joined.seat, joined.game.shape];
+                [held.matchId, held.seat, game] = [joined.matchId, joined.seat, joined.game];
                 patience.reset();
               }
               if (turn && turn.round === lastMove?.round) send({ move: lastMove });
@@ -241,7 +246,7 @@ export class Client {
         }
       }
     } finally {
-      if (shape) this.#left.add(held);
+      if (game) this.#left.add(held);
     }
   }
 }

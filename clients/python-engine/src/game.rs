@@ -2,28 +2,59 @@
 
 use std::sync::Arc;
 
+use equicast::Fault;
 use equicast::bindings::{self, Loaded, Shown};
+use equicast::game::Rule;
 use pyo3::prelude::*;
 
 use crate::caller::{Raised, refusal};
-use crate::seat::{Guest, Seated};
+use crate::seat::{Guest, Seated, buffer};
 
 #[pyclass(frozen)]
-pub struct Game(pub Loaded);
+pub struct Game {
+    pub loaded: Loaded,
+    /// Shared with its rule, if it has one.
+    pub raised: Raised,
+}
+
+/// A function from a buffer of everyone's actions to a buffer of the payoffs.
+struct PythonRule {
+    pay: Py<PyAny>,
+    raised: Raised,
+}
+
+impl Rule for PythonRule {
+    fn payoffs(&self, actions: &[usize], payoffs: &mut [f64]) -> Result<(), Fault> {
+        let called = Python::attach(|py| {
+            let answer = self.pay.bind(py).call1((buffer(py, actions, |action| (action as i64).to_ne_bytes())?,))?;
+            let numbers = answer.extract::<&[u8]>()?.as_chunks().0.iter();
+            payoffs.iter_mut().zip(numbers).for_each(|(payoff, &bytes)| *payoff = f64::from_ne_bytes(bytes));
+            Ok(())
+        });
+        called.map_err(|exception| self.raised.keep(exception))
+    }
+}
 
 #[pymethods]
 impl Game {
     #[new]
     fn new(py: Python, source: &[u8]) -> PyResult<Self> {
-        py.detach(|| Loaded::new(source)).map(Self).map_err(refusal)
+        py.detach(|| Loaded::new(source)).map(|loaded| Self { loaded, raised: Raised::default() }).map_err(refusal)
+    }
+
+    #[staticmethod]
+    fn of_rule(title: &str, shape: Vec<usize>, labels: Vec<Vec<String>>, pay: Py<PyAny>) -> PyResult<Self> {
+        let raised = Raised::default();
+        let loaded = Loaded::of_rule(title, &shape, labels, Box::new(PythonRule { pay, raised: raised.clone() }));
+        Ok(Self { loaded: loaded.map_err(|error| raised.or(error))?, raised })
     }
 
     fn message(&self) -> Vec<u8> {
-        self.0.message()
+        self.loaded.message()
     }
 
     fn solve(&self, request: &[u8], show: &Bound<PyAny>) -> PyResult<Vec<u8>> {
-        Raised::default().wait(show, false, |tick| bindings::solve(&self.0, request, tick))
+        Raised::default().wait(show, false, |tick| bindings::solve(&self.loaded, request, tick))
     }
 
     fn study(
@@ -34,11 +65,11 @@ impl Game {
         jobs: usize,
         show: &Bound<PyAny>,
     ) -> PyResult<Shown> {
-        let (raised, has_guests) = (Raised::default(), lineups.iter().any(|(_, guests)| !guests.is_empty()));
+        let (raised, has_guests) = (self.raised.clone(), lineups.iter().any(|(_, guests)| !guests.is_empty()));
         let guest = |(seat, name, start): Guest| (seat, name, Seated::maker(Arc::new(start), raised.clone()));
         let lineups =
             lineups.into_iter().map(|(seats, guests)| (seats, guests.into_iter().map(guest).collect())).collect();
-        raised.wait(show, has_guests, |tick| bindings::study(&self.0, request, lineups, runs, jobs, tick))
+        raised.wait(show, has_guests, |tick| bindings::study(&self.loaded, request, lineups, runs, jobs, tick))
     }
 
     fn analyse(
@@ -49,12 +80,12 @@ impl Game {
         options: &str,
         show: &Bound<PyAny>,
     ) -> PyResult<Shown> {
-        Raised::default()
-            .wait(show, false, |tick| bindings::analyse(&self.0, request, log.to_vec(), source, options, tick))
+        self.raised
+            .wait(show, false, |tick| bindings::analyse(&self.loaded, request, log.to_vec(), source, options, tick))
     }
 
     fn check(&self, request: &[u8], show: &Bound<PyAny>) -> PyResult<Vec<u8>> {
-        Raised::default().wait(show, false, |tick| bindings::check(&self.0, request, tick))
+        Raised::default().wait(show, false, |tick| bindings::check(&self.loaded, request, tick))
     }
 }
 

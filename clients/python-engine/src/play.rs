@@ -29,12 +29,12 @@ impl Match {
 impl Match {
     #[new]
     fn new(game: &Game, request: &[u8], guests: Vec<Guest>, show: &Bound<PyAny>) -> PyResult<Self> {
-        let (raised, has_guests) = (Raised::default(), !guests.is_empty());
+        let (raised, has_guests) = (game.raised.clone(), !guests.is_empty());
         let seat = |(seat, name, start)| {
             (seat, name, Box::new(Seated::new(Arc::new(start), raised.clone())) as Box<dyn Agent>)
         };
         let guests = guests.into_iter().map(seat).collect();
-        let local = raised.wait(show, false, |tick| Local::new(&game.0, request, guests, tick))?;
+        let local = raised.wait(show, false, |tick| Local::new(&game.loaded, request, guests, tick))?;
         Ok(Self { local: Mutex::new(local), raised, has_guests })
     }
 
@@ -61,11 +61,16 @@ impl Match {
         self.raised.wait(show, false, move |tick| Local::summary(local, tick))
     }
 
+    fn view(&self, py: Python) -> PyResult<String> {
+        Ok(self.local(py)?.view())
+    }
+
     fn recording<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let (local, parts) = (self.local(py)?, PyDict::new(py));
         parts.set_item("actions", buffer(py, &local.recording.actions, u16::to_ne_bytes)?)?;
         parts.set_item("trembled", buffer(py, &local.recording.trembled, u8::to_ne_bytes)?)?;
         parts.set_item("recommendation", buffer(py, &local.recording.recommendations, u16::to_ne_bytes)?)?;
+        parts.set_item("payoff", buffer(py, &local.recording.payoffs, f64::to_ne_bytes)?)?;
         parts.set_item("forecasts", buffer(py, &local.recording.forecasts, f64::to_ne_bytes)?)?;
         parts.set_item("widths", &local.recording.widths)?;
         Ok(parts)

@@ -36,6 +36,8 @@ pub struct Turn {
     last_actions: Vec<usize>,
     #[pyo3(get)]
     last_payoffs: Vec<f64>,
+    #[pyo3(get)]
+    last_by_action: Vec<f64>,
     forecast: Option<Vec<f64>>,
     /// The match's `_moves.Table`.
     table: Arc<Py<PyAny>>,
@@ -64,6 +66,7 @@ impl Turn {
             recommendation: turn.recommendation,
             last_actions: turn.last_actions.to_vec(),
             last_payoffs: turn.last_payoffs.to_vec(),
+            last_by_action: turn.last_by_action.to_vec(),
             forecast: turn.forecast.map(<[f64]>::to_vec),
             table,
             played: OnceLock::new(),
@@ -142,8 +145,9 @@ impl Seated {
         let Started { act, table } = match &mut self.started {
             Some(started) => started,
             unstarted => {
-                let (act, table) =
-                    self.start.bind(py).call1((equicast::bindings::game_message(turn.game),))?.extract()?;
+                // A crowd's message is long, and its table is at hand.
+                let game = (!turn.game.is_crowd()).then(|| equicast::bindings::game_message(turn.game));
+                let (act, table) = self.start.bind(py).call1((game,))?.extract()?;
                 unstarted.insert(Started { act, table: Arc::new(table) })
             }
         };

@@ -124,7 +124,7 @@ fn order(
 
 /// `parts` has the first player's payoffs alone.
 pub(crate) fn from_parts(parts: Parts, kind: MatrixAs, notices: &mut Vec<String>) -> Result<Game> {
-    let Parts { title, players, actions, shape, payoffs } = parts;
+    let Parts { title, players, actions, shape, payoffs, .. } = parts;
     let is_whole = payoffs.len() == 1 && shape.len() == 2 && payoffs[0].len() == shape[0].saturating_mul(shape[1]);
     ensure!(is_whole, Invalid, "--as needs one matrix, of the first of two players' payoffs");
     let mut grid = grid_of(Tensor { shape, values: payoffs.concat() })?;

@@ -4,6 +4,7 @@ mod array;
 mod bare;
 mod bimatrix;
 mod gamut;
+mod graph;
 mod listed;
 pub(crate) mod matrices;
 pub(crate) mod native;
@@ -11,11 +12,12 @@ mod nfg;
 pub(crate) mod npy;
 pub(crate) mod options;
 mod profiles;
+mod tntp;
 
 use std::path::Path;
 
 use super::catalogue::is_builtin;
-use super::tensor::{Game, MAX_PAYOFFS, count_profiles_within};
+use super::tensor::{Game, MAX_PAYOFFS};
 use crate::base::error::{Result, ensure, error};
 use crate::base::{spec, text};
 use crate::sheet::grid::Grid;
@@ -88,18 +90,19 @@ fn read_matrix<'a>(bytes: &[u8], text: &'a mut String, options: &ReadOptions) ->
     Ok(grid)
 }
 
-fn read_pair(names: [&str; 2], read: Files, options: &ReadOptions, notices: &mut Vec<String>) -> Result<Game> {
+fn read_pair(files: [(&str, Vec<u8>); 2], options: &ReadOptions, notices: &mut Vec<String>) -> Result<Game> {
     ensure!(options.matrix_as.is_none(), Invalid, "--as is for one matrix, not for two");
     let (mut texts, mut grids) = ([String::new(), String::new()], [Grid::default(), Grid::default()]);
-    for ((name, text), grid) in names.into_iter().zip(&mut texts).zip(&mut grids) {
-        *grid = read_matrix(&read(name)?, text, options).map_err(|error| error.within(name))?;
+    for (((name, bytes), text), grid) in files.into_iter().zip(&mut texts).zip(&mut grids) {
+        *grid = read_matrix(&bytes, text, options).map_err(|error| error.within(name))?;
         notices.extend(grid.notices.drain(..).map(|notice| format!("{name}: {notice}")));
     }
     Ok(matrices::from_two(grids, notices)?.with_blanks_numbered())
 }
 
 impl Game {
-    /// A built-in game, a file, `-` for standard input, or two matrix files written `A.csv,B.csv`. Guesses made on the
+    /// A built-in game, a file, `-` for standard input, two matrix files written `A.csv,B.csv`, or
+    /// a road network written `NET.tntp,TRIPS.tntp`. Guesses made on the
     /// way are logged.
     pub fn load(source: &str, options: &ReadOptions) -> Result<Self> {
         Self::load_with(source, options, MAX_PAYOFFS, &mut |name| text::read_input(Path::new(name)))
@@ -113,12 +116,23 @@ impl Game {
                 Invalid,
                 "--as is for one matrix, and a built-in game has every payoff"
             );
+            ensure!(
+                options.players.is_none() && options.compact.is_none(),
+                Invalid,
+                "a built-in game's options follow its name, as in el-farol:players=100:compact=true"
+            );
             return Self::builtin_within(source, max_payoffs);
         }
-        let (mut notices, name) = (Vec::new(), if source == "-" { "standard input" } else { source });
-        let game = match (read(source), source.split_once(',')) {
+        let (mut notices, mut options, mut whole) = (Vec::new(), options.clone(), read(source));
+        let written = source;
+        let source = if whole.is_ok() { source } else { options.take_from(source)? };
+        if source != written {
+            whole = read(source);
+        }
+        let (name, options) = (if source == "-" { "standard input" } else { source }, &options);
+        let game = match (whole, source.split_once(',')) {
             (Ok(bytes), _) => Self::parse(&bytes, name, options, &mut notices).map_err(|error| error.within(name))?,
-            (Err(_), Some((rows, columns))) => read_pair([rows, columns], read, options, &mut notices)?,
+            (Err(_), Some(_)) => Self::from_files(source, read, options, max_payoffs, &mut notices)?,
             (Err(_), None)
                 if source != "-" && !spec::name_of(source).contains(['.', '/']) && !source.contains('\\') =>
             {
@@ -126,10 +140,35 @@ impl Game {
             }
             (Err(error), None) => return Err(error),
         };
-        count_profiles_within(&game.shape, max_payoffs)?;
+        game.check_size(max_payoffs)?;
         notices.iter().for_each(|notice| tracing::warn!("{name}: {notice}"));
         let stem = Path::new(name).file_stem().unwrap_or_default().to_string_lossy();
         Ok(if game.title.is_empty() { game.with_title(&stem) } else { game })
+    }
+
+    /// Two matrices or a road network, from files whose names are split by commas.
+    pub(crate) fn from_files(
+        names: &str,
+        read: Files,
+        options: &ReadOptions,
+        limit: usize,
+        notices: &mut Vec<String>,
+    ) -> Result<Self> {
+        let (first, rest) = names.split_once(',').unwrap_or((names, ""));
+        let text_of = |bytes: &[u8]| text::decode(bytes, options.encoding.as_deref(), &mut Vec::new());
+        let bytes = read(first)?;
+        if text::extension(first) != "tntp" && !text_of(&bytes).is_ok_and(|text| tntp::recognises(&text)) {
+            ensure!(options.players.is_none(), Invalid, "--players is for a road network");
+            return read_pair([(first, bytes), (rest, read(rest)?)], options, notices);
+        }
+        let mut files = vec![(first, text_of(&bytes).map_err(|error| error.within(first))?)];
+        for name in rest.split(',') {
+            files.push((name, text_of(&read(name)?).map_err(|error| error.within(name))?));
+        }
+        let stem = files.iter().find_map(|(name, _)| name.strip_suffix("_net.tntp"));
+        let beside = stem.and_then(|stem| text_of(&read(&format!("{stem}_node.tntp")).ok()?).ok());
+        let title = Path::new(stem.unwrap_or(first)).file_name().unwrap_or_default().to_string_lossy();
+        Ok(tntp::read(&files, beside, options, limit, notices)?.with_title(title.trim_end_matches(".tntp")))
     }
 
     /// Reads a game file's content. `name` serves for its extension alone; no path is opened. Guesses are logged.
@@ -145,6 +184,8 @@ impl Game {
             return array::read(npy::tensor(bytes)?, options, notices);
         }
         let text = options.text_of(bytes, notices)?;
+        ensure!(!tntp::recognises(&text) && text::extension(name) != "tntp", Invalid, "{}", tntp::ADVICE);
+        ensure!(options.players.is_none(), Invalid, "--players is for a road network");
         let format = match options.format {
             Some(format) => format,
             None if bytes.starts_with(workbook::MAGIC) => Format::Csv,
@@ -156,6 +197,15 @@ impl Game {
             Invalid,
             "--as is for one matrix, and this format has every player's payoffs"
         );
+        let document = match format {
+            Format::Json if graph::may_be_rule(&text) => serde_json::from_str(&text).ok(),
+            Format::Toml if graph::may_be_rule(&text) => native::parse_toml(&text).ok(),
+            _ => None,
+        };
+        if let Some(game) = document.map_or(Ok(None), |document| graph::read(document, options))? {
+            return Ok(game);
+        }
+        ensure!(options.compact != Some(true), Invalid, "only a polymatrix or a road game can be read as a crowd");
         let game = match format {
             Format::Nfg => nfg::read(&text),
             Format::Gamut => gamut::read(&text),
@@ -172,6 +222,9 @@ impl Game {
 
     /// The game as a file from which every payoff reads back exactly.
     pub fn write(&self, format: Format) -> Result<String> {
+        if format != Format::Json {
+            self.check_dense("every format but JSON")?;
+        }
         match format {
             Format::Nfg => Ok(nfg::write(self)),
             Format::Gam => Ok(bare::write_gam(self)),

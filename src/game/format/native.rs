@@ -76,8 +76,14 @@ impl File {
         let (title, players) = (self.title.unwrap_or_default(), self.players.unwrap_or_default());
         let actions = self.actions.unwrap_or_default();
         if let Some(kind) = options.matrix_as {
-            let parts =
-                Parts { title, players, actions, shape: self.payoffs.shape, payoffs: vec![self.payoffs.values] };
+            let parts = Parts {
+                title,
+                players,
+                actions,
+                shape: self.payoffs.shape,
+                payoffs: vec![self.payoffs.values],
+                crowd: None,
+            };
             return matrices::from_parts(parts, kind, notices);
         }
         let Tensor { shape: nesting, values } = &self.payoffs;
@@ -100,7 +106,7 @@ impl File {
             "each player's payoffs are nested as {nested:?} but the shape is {shape:?}"
         );
         let payoffs = values.chunks(values.len() / nesting[0]).map(<[f64]>::to_vec).collect();
-        Parts { title, players, actions, shape, payoffs }.try_into()
+        Parts { title, players, actions, shape, payoffs, crowd: None }.try_into()
     }
 }
 

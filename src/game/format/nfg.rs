@@ -166,7 +166,7 @@ pub(super) fn read(text: &str) -> Result<Game> {
     if reader.next.starts_with('"') {
         reader.take()?;
     }
-    Parts { title, players, actions, payoffs: reader.payoffs(&shape, profiles)?, shape }.try_into()
+    Parts { title, players, actions, payoffs: reader.payoffs(&shape, profiles)?, shape, crowd: None }.try_into()
 }
 
 /// Gambit reads a backslash rightly only before an ordinary character, and has no way to write any other.

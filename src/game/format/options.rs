@@ -71,6 +71,12 @@ pub struct ReadOptions {
     /// A table's decimal mark [default: told from its content]
     #[arg(long, value_name = "MARK", help_heading = "Game file")]
     pub decimal: Option<Decimal>,
+    /// The players among whom a road network's trips are split [default: a few thousand]
+    #[arg(long, value_name = "N", help_heading = "Game file")]
+    pub players: Option<usize>,
+    /// Whether a polymatrix or road game is a crowd, or has tensors [default: by its size; a road game is a crowd]
+    #[arg(long, value_name = "true|false", hide_possible_values = true, help_heading = "Game file")]
+    pub compact: Option<bool>,
 }
 
 impl ReadOptions {
@@ -89,12 +95,29 @@ impl ReadOptions {
             "sheet" => self.sheet = Some(value.into()),
             "labels" => self.labels = choice(name, value)?,
             "decimal" => self.decimal = choice("decimal mark", value)?,
+            "players" => self.players = Some(text::whole(value)? as usize),
+            "compact" => {
+                self.compact =
+                    Some(value.to_lowercase().parse().map_err(|_| error!(Invalid, "compact is true or false"))?)
+            }
             _ => {
-                let known = ["format", "encoding", "player_axis", "as", "sheet", "labels", "decimal"];
+                let known =
+                    ["format", "encoding", "player_axis", "as", "sheet", "labels", "decimal", "players", "compact"];
                 return Err(spec::unknown("option", name, known.into_iter()));
             }
         }
         Ok(())
+    }
+
+    /// Takes the options that end a file's name, as in `g.npy:player_axis=0`, and returns the rest.
+    pub(crate) fn take_from<'a>(&mut self, mut source: &'a str) -> Result<&'a str> {
+        while let Some((rest, last)) = source.rsplit_once(':')
+            && let Some((key, value)) = last.split_once('=').filter(|_| rest.contains('.'))
+        {
+            self.set(key, value)?;
+            source = rest;
+        }
+        Ok(source)
     }
 
     pub(crate) fn text_of(&self, bytes: &[u8], notices: &mut Vec<String>) -> Result<String> {

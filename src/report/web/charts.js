@@ -7,6 +7,7 @@ import { figureOf, shorten } from "./dom.js";
 
 const LETTER = 6.6;
 const DASHES = [undefined, "7 3", "2 3"];
+const MOST_NODES_NAMED = 40;
 
 /** @param {Theme} theme @param {object} options */
 function plot(theme, options) {
@@ -70,6 +71,25 @@ function decades(low, high, most) {
     .map((/** @type {number} */ power) => 10 ** power);
 }
 
+/** @param {number} value */
+function compact(value) {
+  return value.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 });
+}
+
+/** @param {number} last @param {number} width */
+function roundAxis(last, width) {
+  return {
+    type: "log",
+    domain: [1, last],
+    ticks: decades(1, last, width / 55),
+    tickFormat: powerLabel,
+    grid: true,
+    label: "Round",
+    labelAnchor: "center",
+    labelArrow: false,
+  };
+}
+
 /** Curves against the round, on log-log axes. A value of 0 sits on the floor. @param {string} label @param {Curve[]} all @returns {import("./figure.js").Draw} */
 export function logLog(label, all) {
   const curves = all
@@ -95,16 +115,7 @@ export function logLog(label, all) {
     );
     return plot(theme, {
       ...key.layout,
-      x: {
-        type: "log",
-        domain: [1, last],
-        ticks: decades(1, last, width / 55),
-        tickFormat: powerLabel,
-        grid: true,
-        label: "Round",
-        labelAnchor: "center",
-        labelArrow: false,
-      },
+      x: roundAxis(last, width),
       y: {
         type: "log",
         domain: [floor, top],
@@ -379,6 +390,96 @@ export function intervals(standings) {
           marker: "tick",
         }),
         Plot.dot(standings, { y: row, x: "mean_payoff", fill: theme.series[0], r: 4 }),
+      ],
+    });
+  };
+}
+
+/** Curves against the round, which alone is on a log axis. @param {string} label @param {Curve[]} curves @returns {import("./figure.js").Draw} */
+export function linear(label, curves) {
+  const last = Math.max(10, ...curves.map((curve) => curve.points.at(-1)?.[0] ?? 0));
+  return (width, theme) => {
+    const key = legend(
+      curves.map((curve, index) => [curve.name, theme.series[index]]),
+      width,
+    );
+    return plot(theme, {
+      ...key.layout,
+      x: roundAxis(last, width),
+      y: { label, zero: true, grid: true, ticks: 5, tickFormat: compact, labelAnchor: "center", labelArrow: false },
+      marks: [
+        key.mark,
+        curves.map(({ points }, index) =>
+          Plot.line(points, { stroke: theme.series[index], strokeWidth: 2, marker: points.length === 1 }),
+        ),
+      ],
+    });
+  };
+}
+
+/** @param {string} label @param {[string, number][]} rows @returns {import("./figure.js").Draw} */
+export function bars(label, rows) {
+  return (width, theme) =>
+    plot(theme, {
+      width,
+      height: 50 + 20 * rows.length,
+      marginTop: 8,
+      marginBottom: 42,
+      marginLeft: 16 + LETTER * Math.max(...rows.map(([name]) => name.length)),
+      x: { label, grid: true, ticks: width / 110, tickFormat: compact, labelAnchor: "center", labelArrow: false },
+      y: {
+        domain: [...rows.keys()],
+        tickFormat: (/** @type {number} */ row) => rows[row][0],
+        label: null,
+        tickSize: 0,
+      },
+      marks: [Plot.barX(rows, { x: "1", y: [...rows.keys()], fill: theme.series[0] })],
+    });
+}
+
+/** Links whose width is their flow. @param {Link[]} links @returns {import("./figure.js").Draw} */
+export function roadMap(links) {
+  const ends = links.map((link) => link.ends ?? []);
+  const [[left, right], [bottom, top]] = [0, 1].map((axis) => d3.extent(ends.flat().map((place) => place[axis])));
+  const most = d3.max(links, (/** @type {Link} */ link) => link.flow) || 1;
+  return (width, theme) => {
+    const [margin, height, widest] = [24, Math.min(460, 1.2 * width), links.length > 300 ? 3 : 7];
+    const scale = Math.min((width - 2 * margin) / (right - left || 1), (height - 3 * margin) / (top - bottom || 1));
+    const place = (/** @type {number[]} */ [x, y]) => [
+      width / 2 + (x - (left + right) / 2) * scale,
+      2 * margin + (top - y) * scale,
+    ];
+    const tall = 3 * margin + (top - bottom) * scale;
+    const key = legend([[`The widest: ${figureOf(most)} vehicles`, theme.series[0]]], width);
+    const roads = () => {
+      const group = d3.create("svg:g").attr("stroke", theme.series[0]);
+      links.forEach(({ name, flow }, index) => {
+        const [[x1, y1], [x2, y2]] = ends[index].map(place);
+        const thick = Math.max(0.3, (widest * flow) / most);
+        const aside = (thick / 2 + 0.4) / (Math.hypot(x2 - x1, y2 - y1) || 1);
+        group
+          .append("path")
+          .attr("d", `M${x1 - aside * (y2 - y1)},${y1 + aside * (x2 - x1)}l${x2 - x1},${y2 - y1}`)
+          .attr("stroke-width", thick)
+          .append("title")
+          .text(`${name}: ${figureOf(flow)}`);
+      });
+      return group.node();
+    };
+    const nodes = new Map(
+      links.flatMap(({ name }, index) => name.split("-").map((node, end) => [node, ends[index][end]])),
+    );
+    const named = nodes.size > MOST_NODES_NAMED ? [] : [...nodes].map(([node, at]) => [...place(at), node]);
+    return plot(theme, {
+      width,
+      height: tall,
+      x: { type: "identity", axis: null },
+      y: { type: "identity", axis: null },
+      marks: [
+        key.mark,
+        roads,
+        Plot.dot(named, { x: "0", y: "1", r: 9, fill: theme.card, stroke: theme.muted }),
+        Plot.text(named, { x: "0", y: "1", text: "2", fontSize: 10 }),
       ],
     });
   };

@@ -1,6 +1,7 @@
 // A match's page.
 
 import { heatMap, logLog, payoffPlane, reliability, triangle } from "./charts.js";
+import { crowdCharts, crowdTiles, populationsTable } from "./crowd.js";
 import { countOf, element, figureOf, note, table, tiles } from "./dom.js";
 import { gallery } from "./figure.js";
 
@@ -43,7 +44,7 @@ function convergenceChart({ checkpoints, verdict }) {
   const bounded = checkpoints.every((point) => point.relative_gap <= (bound(point) ?? -1) + 1e-9);
   return {
     title: "Convergence",
-    caption: `The gap is the most that a player could gain by swapping actions, as a share of the payoff range.${bounded ? " Best-responding to the forecasts keeps it under the worst calibration score." : ""}`,
+    caption: `The gap is the most that a player could gain by swapping actions, as a share of ${verdict.scale ?? "the payoff range"}.${bounded ? " Best-responding to the forecasts keeps it under the worst calibration score." : ""}`,
     draw: logLog("Gap and distance", [
       { name: "Gap", points: along((point) => point.relative_gap) },
       { name: "Distance to equilibrium", points: along((point) => point.ce_distance) },
@@ -149,13 +150,28 @@ function playersTable({ summary, seats, match }) {
   );
 }
 
+/** @param {Summary} summary @returns {[string, string]} */
+function gapTile({ relative_gap: gap, verdict }) {
+  return [`Gap, as a share of ${verdict.scale ?? "the payoff range"}`, `${figureOf(100 * gap)}%`];
+}
+
+/** @param {Summary} summary @returns {[string, string][]} */
+function jointTiles({ welfare: { play, worst, best }, ce_distance: distance, product_distance: dependence }) {
+  const span = figureOf(best) === figureOf(worst) ? figureOf(best) : `${figureOf(worst)} to ${figureOf(best)}`;
+  return [
+    ["Distance to equilibrium", figureOf(distance)],
+    [best === null ? "Welfare" : `Welfare (equilibria ${span})`, figureOf(play)],
+    ["Distance from independence", figureOf(dependence)],
+  ];
+}
+
 /** @param {MatchView} view */
-export function matchHeading({ summary, seed, match, recorded }) {
+export function matchHeading({ summary, seed, match, recorded, crowd_size: size }) {
   const rounds = match
     ? `${match.state}, ${countOf(summary.rounds)} of ${countOf(match.total_rounds)}`
     : countOf(summary.rounds);
   const facts = [
-    summary.shape.join(" × "),
+    size === null ? summary.shape.join(" × ") : `a crowd of ${countOf(size)}`,
     `${rounds} rounds`,
     recorded ? `from ${recorded.source}` : seed === null ? "seed secret until the end" : `seed ${seed}`,
   ];
@@ -165,6 +181,20 @@ export function matchHeading({ summary, seed, match, recorded }) {
 /** Returns a function from a view to the page's parts, which keeps its charts' frames from call to call. */
 export function matchPage() {
   const [top, joint, forecasts] = [gallery(), gallery(), gallery("grid pairs")];
+  const crowdParts = (/** @type {MatchView} */ view, /** @type {CrowdResult} */ crowd) => [
+    tiles([gapTile(view.summary), ...crowdTiles(view.summary, crowd)]),
+    top([convergenceChart(view.summary), ...crowdCharts(view, crowd)]),
+    element("h2", {}, "Players"),
+    populationsTable(crowd),
+    element("p", { className: "muted lead" }, `A seat forecasts ${crowd.subject}.`),
+  ];
+  const denseParts = (/** @type {MatchView} */ view) => [
+    tiles([gapTile(view.summary), ...jointTiles(view.summary)]),
+    top([convergenceChart(view.summary), view.seats.length === 2 && payoffChart(view)]),
+    joint(view.heat ? jointCharts(view.heat, jointTexts(view.summary)) : []),
+    element("h2", {}, "Players"),
+    playersTable(view),
+  ];
   return (/** @type {MatchView} */ view) => {
     const { summary, seats } = view;
     const remarks = [
@@ -178,30 +208,13 @@ export function matchPage() {
       [...remarks, summary.verdict.text].filter(Boolean).join(" "),
     );
     if (summary.rounds === 0) return [verdict];
-    const { play, worst, best } = summary.welfare;
     const charts = summary.players
       .slice(0, MOST_SEATS_DRAWN)
       .flatMap((player, seat) => forecasterCharts(seats[seat].name || `Seat ${seat}`, player, seats[seat].outcomes));
     return [
       verdict,
       view.recorded?.finding && element("p", { className: "banner" }, view.recorded.finding),
-      tiles([
-        ["Gap, in payoff units", figureOf(summary.ce_gap)],
-        ["Distance to equilibrium", figureOf(summary.ce_distance)],
-        [
-          best === null
-            ? "Welfare"
-            : figureOf(best) === figureOf(worst)
-              ? `Welfare (equilibria ${figureOf(best)})`
-              : `Welfare (equilibria ${figureOf(worst)} to ${figureOf(best)})`,
-          figureOf(play),
-        ],
-        ["Distance from independence", figureOf(summary.product_distance)],
-      ]),
-      top([convergenceChart(summary), seats.length === 2 && payoffChart(view)]),
-      joint(jointCharts(view.heat, jointTexts(summary))),
-      element("h2", {}, "Players"),
-      playersTable(view),
+      ...(summary.crowd ? crowdParts(view, summary.crowd) : denseParts(view)),
       forecasts(charts),
       ...(view.recorded ? groupsTable(view.recorded) : []),
       ...summary.notices.map((notice) => note(`Note: ${notice}.`)),

@@ -31,11 +31,40 @@ interface SeatStats extends Scores {
   best_swap: { played: number; instead: number } | null;
 }
 
+interface CrowdPoint {
+  regrets: number[];
+  load: number[];
+  total_time: Maybe;
+}
+
+interface Population {
+  agent: string;
+  seats: number;
+  mean_payoff: number;
+  swap_regret: number;
+  worst_swap_regret: number;
+  calibration_l1: Maybe;
+}
+
+interface CrowdResult {
+  subject: string;
+  populations: Population[];
+  load_names: string[];
+  load: number[];
+}
+
+interface Link {
+  name: string;
+  flow: number;
+  ends: number[][] | null;
+}
+
 interface Checkpoint {
   round: number;
   relative_gap: number;
   ce_distance: Maybe;
   mediator_distance: Maybe;
+  crowd: CrowdPoint | null;
   players: SeatStats[];
 }
 
@@ -45,8 +74,17 @@ interface Summary {
   shape: number[];
   ce_gap: number;
   ce_distance: Maybe;
-  product_distance: number;
-  verdict: { status: "within" | "approaching" | "not_approaching"; tolerance: number; met_gap: Maybe; text: string };
+  product_distance: Maybe;
+  relative_gap: number;
+  crowd: CrowdResult | null;
+  traffic: { total_time: number; regret_share: number } | null;
+  verdict: {
+    status: "within" | "approaching" | "not_approaching";
+    tolerance: number;
+    met_gap: Maybe;
+    scale: string | null;
+    text: string;
+  };
   welfare: { play: number; best: Maybe; worst: Maybe };
   players: (SeatStats & {
     agent: string;
@@ -102,7 +140,10 @@ interface MatchView {
   summary: Summary;
   seed: string | null;
   seats: SeatView[];
-  heat: Heat;
+  heat: Heat | null;
+  crowd_size: Maybe;
+  links: Link[] | null;
+  link_count: number;
   recorded?: Recorded;
   polygon: number[][];
   match?: MatchInfo;

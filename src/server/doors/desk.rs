@@ -9,7 +9,7 @@ use crate::base::error::{Error, ErrorKind, Result, ensure, error};
 use crate::base::random::{digest, fresh_token};
 use crate::engine::{Deadlines, is_remote};
 use crate::forecast::Alias;
-use crate::game::{Game, count_profiles_within};
+use crate::game::Game;
 use crate::rpc::convert::{bundle_from, game_from, mirror};
 use crate::rpc::{pb, requests};
 use crate::server::matches::lobby::Lobby;
@@ -94,7 +94,7 @@ impl Desk {
         let build = move || {
             let mut notices = Vec::new();
             let game = game_from(source.unwrap_or_default(), limit, &mut notices)?;
-            count_profiles_within(game.shape(), limit).map(|_| (Arc::new(game), notices))
+            game.check_size(limit).map(|()| (Arc::new(game), notices))
         };
         self.matches.cores.short.run(build).await
     }
@@ -188,10 +188,8 @@ impl Desk {
         ensure!(!seats.is_empty(), WrongState, "match {id} has no remote seat");
         seats.sort_unstable();
         seats.dedup();
-        let invitee = |&seat: &usize| Invitee {
-            name: live.game.players().get(seat).cloned().unwrap_or_default(),
-            place: Place::Seat { match_id: id.into(), seat },
-        };
+        let invitee =
+            |&seat: &usize| Invitee { name: live.game.player(seat), place: Place::Seat { match_id: id.into(), seat } };
         let store = |digests| live.invite(seats.iter().copied().zip::<Vec<String>>(digests).collect());
         self.invite(seats.iter().map(invitee).collect(), &format!("{}/#/matches/{id}", site.0), store).await
     }

@@ -22,6 +22,8 @@ use crate::server::table::state::{Table, base_bytes};
 use crate::store::{Fixture, Header, MatchInfo, Record, Store, StoredMatch};
 
 const MAX_TITLE_CHARS: usize = 200;
+/// Each remote seat is sent every seat's move, so their product is held to this.
+const MAX_MOVES_SENT: usize = 1_000_000;
 /// How long a caller waits for a cancelled match that cannot store its ending even past `--max-disk`.
 const CANCEL_PATIENCE: Duration = Duration::from_secs(5);
 
@@ -79,6 +81,13 @@ pub(crate) struct Matches {
     pub shutdown: Signal,
 }
 
+fn check_remote_seats(engine: &Match) -> Result<()> {
+    let (remote, seats) = (engine.remote_seats().len(), engine.config().seats.len());
+    let most = MAX_MOVES_SENT / seats;
+    ensure!(remote <= most, Limit, "a match of {seats} seats may have at most {most} remote ones, not {remote}");
+    Ok(())
+}
+
 impl Order {
     fn header(self, config: &Config) -> Result<Header> {
         let remote = config.seats.iter().any(|seat| is_remote(seat));
@@ -94,7 +103,11 @@ impl Order {
             tolerance: config.tolerance,
             tremble: config.tremble,
             mediator: config.mediator.clone(),
-            record: self.record.unwrap_or(if remote { Record::Full } else { Record::Actions }),
+            record: self.record.unwrap_or(if remote && !config.game.is_crowd() {
+                Record::Full
+            } else {
+                Record::Actions
+            }),
             deadlines: self.deadlines,
             created: SystemTime::UNIX_EPOCH.elapsed().map_or(0, |age| age.as_secs()),
             entrants: self.guests.into_iter().map(|guest| guest.name).collect(),
@@ -121,6 +134,7 @@ impl Matches {
         let bytes = base_bytes(&order.config, order.fixture.is_some());
         cover(bytes)?;
         let engine = Match::new(order.config.clone()).map_err(Unopened::Unplayable)?;
+        check_remote_seats(&engine).map_err(Unopened::Unplayable)?;
         cover(bytes + engine.bytes())?;
         let (game, notices, now) = (order.config.game.clone(), engine.warnings(), Instant::now());
         let absences: Vec<_> = order.guests.iter().map(|guest| guest.away_since).collect();

@@ -17,6 +17,7 @@ use crate::server::table::handle::Status;
 use crate::store::{Cursor, Layout, Record};
 
 const MAX_BATCH_ROUNDS: usize = 1024;
+const MAX_BATCH_MOVES: usize = 65_536;
 /// The least time between two looks at a match, which makes batches of a quick one's rounds.
 const PACE: Duration = Duration::from_millis(20);
 
@@ -26,6 +27,7 @@ struct Watcher {
     subject: Subject,
     layout: Layout,
     with_rounds: bool,
+    with_payoffs: bool,
     next: u64,
 }
 
@@ -38,7 +40,15 @@ pub(crate) async fn watch(
 ) -> Result<()> {
     let with_rounds = !request.checkpoints_only && found.status.record.header.record != Record::Summary;
     let layout = Layout::of(&found.status.record.header.config(subject.game.clone()));
-    let mut watcher = Watcher { storage, sink, subject, layout, with_rounds, next: request.from_round.max(1) };
+    let mut watcher = Watcher {
+        storage,
+        sink,
+        subject,
+        layout,
+        with_rounds,
+        with_payoffs: request.with_payoffs,
+        next: request.from_round.max(1),
+    };
     let (mut status, mut changes) = (found.status, found.live.map(|live| live.status.clone()));
     while let Some(changes) = changes.as_mut().filter(|_| !request.no_wait && status.record.ending.is_none()) {
         watcher.catch_up(&status).await?;
@@ -61,6 +71,7 @@ impl Watcher {
         if !self.with_rounds && self.next <= played {
             return self.send(key, Vec::new(), played, played).await;
         }
+        let most = MAX_BATCH_ROUNDS.min(MAX_BATCH_MOVES.div_ceil(self.subject.game.seats()));
         while self.next <= played {
             let from = self.next;
             let chunk = self.storage.with(move |store| store.chunk(key, from)).await?;
@@ -68,10 +79,12 @@ impl Watcher {
             // Rounds are decoded as they are sent, so a client that stops reading holds one run and two messages.
             while !cursor.is_done() && self.next <= played {
                 let (mut rounds, mut round) = (Vec::new(), Round::default());
-                while !cursor.is_done() && cursor.next <= played && rounds.len() < MAX_BATCH_ROUNDS {
+                while !cursor.is_done() && cursor.next <= played && rounds.len() < most {
                     cursor.read(&self.layout, &mut round)?;
                     if round.round >= from {
-                        rounds.push(std::mem::take(&mut round).into());
+                        let payoffs =
+                            if self.with_payoffs { self.subject.game.payoffs_of(&round.actions)? } else { Vec::new() };
+                        rounds.push(pb::Round { payoffs, ..std::mem::take(&mut round).into() });
                     }
                 }
                 self.send(key, rounds, cursor.next - 1, played).await?;

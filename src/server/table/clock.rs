@@ -15,6 +15,7 @@ pub(super) struct Clock {
     to_move: Option<Duration>,
     to_join: Option<Duration>,
     seats: Vec<Presence>,
+    remote: Vec<usize>,
     /// When the seats were told of the round in play.
     opened: Option<Instant>,
 }
@@ -22,11 +23,12 @@ pub(super) struct Clock {
 impl Clock {
     /// `empty_since` holds, for each seat, since when it has stood empty; `None` for a hosted one.
     pub fn new(deadlines: Deadlines, empty_since: impl Iterator<Item = Option<Instant>>, now: Instant) -> Self {
-        let seats =
+        let seats: Vec<_> =
             empty_since.map(|away_since| Presence { came: away_since.is_none().then_some(now), away_since }).collect();
         let [to_move, to_join] =
             [deadlines.move_seconds, deadlines.join_seconds].map(|seconds| seconds.map(Duration::from_secs_f64));
-        Self { to_move, to_join, seats, opened: None }
+        let remote = (0..seats.len()).filter(|&seat| seats[seat].away_since.is_some()).collect();
+        Self { to_move, to_join, seats, remote, opened: None }
     }
 
     /// Runs no move's deadline before `at`, and then runs it whether or not `seat` has come.
@@ -58,10 +60,9 @@ impl Clock {
     /// When `seat` is late for the round in play. No move is timed until every seat has come or been given up on.
     pub fn due(&self, seat: usize) -> Option<Instant> {
         let for_move = self.to_move.and_then(|allowed| {
-            let start = self
-                .seats
-                .iter()
-                .try_fold(self.opened?, |start, seat| Some(start.max(seat.came.or(self.given_up_at(seat))?)));
+            let mut remote = self.remote.iter().map(|&seat| &self.seats[seat]);
+            let start =
+                remote.try_fold(self.opened?, |start, seat| Some(start.max(seat.came.or(self.given_up_at(seat))?)));
             Some(start? + allowed)
         });
         [for_move, self.given_up_at(&self.seats[seat])].into_iter().flatten().min()

@@ -46,7 +46,7 @@ pub(crate) struct Driver {
 impl Driver {
     pub fn new(means: Means, status: Status, game: Arc<Game>) -> Self {
         let (sender, inbox) = mpsc::unbounded_channel();
-        let (status, quick) = (watch::Sender::new(status), game.profiles() <= QUICK_GAME);
+        let (status, quick) = (watch::Sender::new(status), !game.is_crowd() && game.profiles() <= QUICK_GAME);
         let live = Arc::new(Live::new(game, status.subscribe(), sender));
         Self { live, means, inbox, status, receipts: Vec::new(), quick }
     }
@@ -114,7 +114,7 @@ impl Driver {
             }
             self.store_and_show(&mut table, has_room).await;
             let now = Instant::now();
-            table.publish(now)?;
+            table.publish(now);
             if let Some(ending) = &table.record.ending {
                 tracing::debug!(id = table.record.header.id, state = %ending.state, rounds = table.record.rounds, "match ended");
                 return Ok(());

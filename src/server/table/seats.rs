@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::clock::Clock;
 use super::handle::{Arrival, end_event};
-use crate::base::error::{Error, Result, error};
+use crate::base::error::{Error, error};
 use crate::engine::{Config, Match};
 use crate::rpc::convert::narrow;
 use crate::rpc::pb::{self, event::Event};
@@ -106,24 +106,24 @@ impl Seats {
     }
 
     /// Asks each seat for its move in the round that `engine` has prepared, unless it has been asked.
-    pub fn offer(&mut self, match_id: &str, engine: &mut Match, now: Instant) -> Result<()> {
+    pub fn offer(&mut self, match_id: &str, engine: &Match, now: Instant) {
         self.clock.open_round(now);
         let round = engine.rounds() + 1;
         for (seat, link) in self.held().filter(|(_, link)| link.offered != round) {
             link.offered = round;
-            let (last_actions, substitutions) = (narrow(engine.last_actions()), engine.substitutions(seat));
-            let offer = engine.offer(seat)?;
+            let turn = engine.turn(seat, 0);
             link.outbox.push(Event::Turn(pb::Turn {
                 match_id: match_id.into(),
                 seat: seat as u32,
                 round,
-                forecast: offer.forecast.unwrap_or_default().to_vec(),
-                best_response: offer.best_response.map(|action| action as u32),
-                recommendation: offer.recommendation.map(|action| action as u32),
-                last_actions,
-                substitutions,
+                forecast: turn.forecast.unwrap_or_default().to_vec(),
+                best_response: turn.best_response.map(|action| action as u32),
+                recommendation: turn.recommendation.map(|action| action as u32),
+                last_actions: narrow(turn.last_actions),
+                substitutions: engine.substitutions(seat),
+                last_payoffs: if turn.game.is_crowd() { turn.last_payoffs.to_vec() } else { Vec::new() },
+                last_by_action: turn.last_by_action.to_vec(),
             }));
         }
-        Ok(())
     }
 }

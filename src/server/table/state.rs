@@ -163,20 +163,19 @@ impl Table {
     }
 
     /// Tells the seats what is new. Only once the update is stored.
-    pub(super) fn publish(&mut self, now: Instant) -> Result<()> {
+    pub(super) fn publish(&mut self, now: Instant) {
         self.seats.greet(self.engine.config());
         if self.record.ending.is_some() {
             self.seats.dismiss(&self.record);
         } else if self.engine.is_prepared() && self.replay.is_none() {
-            self.seats.offer(&self.record.header.id, &mut self.engine, now)?;
+            self.seats.offer(&self.record.header.id, &self.engine, now);
         }
-        Ok(())
     }
 
     // Playing.
 
     fn awaited(&self) -> impl Iterator<Item = usize> {
-        (0..self.record.header.seats.len()).filter(|&seat| self.engine.awaits(seat))
+        self.engine.remote_seats().iter().copied().filter(|&seat| self.engine.awaits(seat))
     }
 
     /// When it can go on without any more moves. `None` is never.
@@ -209,14 +208,14 @@ impl Table {
     }
 
     fn substitutions(&self) -> u64 {
-        (0..self.record.header.seats.len()).map(|seat| self.engine.substitutions(seat)).sum()
+        self.engine.remote_seats().iter().map(|&seat| self.engine.substitutions(seat)).sum()
     }
 
     fn play_ready_rounds(&mut self, now: Instant, spent: impl Fn() -> bool) -> Result<()> {
         let level = self.record.header.record;
         // A remote seat's moves are needed to resume the match, so they are kept while it is open.
         let seats_kept = if self.has_remote || level != Record::Summary { usize::MAX } else { 0 };
-        let slow = self.engine.config().game.profiles() > SMALL_GAME;
+        let slow = self.engine.config().game.is_crowd() || self.engine.config().game.profiles() > SMALL_GAME;
         loop {
             self.engine.prepare()?;
             if self.has_remote && !(self.is_ready(now) && self.apply_policy(now)?) {
@@ -252,7 +251,8 @@ impl Table {
                 let advised = self.engine.offer(seat)?.best_response.filter(|_| policy == Policy::BestResponse);
                 // A stream of its own for each seat and round needs no state that a restart could lose.
                 let header = &self.record.header;
-                let random = || Random::new(header.seed, round * 64 + seat as u64).below(header.shape[seat]);
+                let stream = round * header.seats.len().max(64) as u64 + seat as u64;
+                let random = || Random::new(header.seed, stream).below(header.shape[seat]);
                 self.engine.substitute(seat, advised.unwrap_or_else(random));
             }
         }

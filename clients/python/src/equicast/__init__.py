@@ -22,6 +22,7 @@ from ._results import (
     Summary,
     TournamentResults,
 )
+from ._rule import Rule
 from ._seats import Turn
 from ._selection import Analysis, StudyResults, analyse, study
 from ._stream import Seats
@@ -43,6 +44,7 @@ __all__ = [
     "Player",
     "Reading",
     "Round",
+    "Rule",
     "Scores",
     "Seats",
     "Solution",

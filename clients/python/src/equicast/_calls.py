@@ -234,10 +234,10 @@ def invite_to_match(match_id: str, seats: Sequence[int]) -> Call[list[Invitation
     return Call(pb.InviteToMatchRequest(match_id=match_id, seats=seats), _invitations)
 
 
-def watch(match_id: str, from_round: int, *, checkpoints: bool, wait: bool) -> Call[list[Any]]:
+def watch(match_id: str, from_round: int, *, checkpoints: bool, wait: bool, payoffs: bool = False) -> Call[list[Any]]:
     """Its request moves on as it reads, so a broken stream is taken up where it stopped."""
     request = pb.WatchMatchRequest(
-        match_id=match_id, from_round=from_round, checkpoints_only=checkpoints, no_wait=not wait
+        match_id=match_id, from_round=from_round, checkpoints_only=checkpoints, no_wait=not wait, with_payoffs=payoffs
     )
 
     def read(batch: pb.WatchMatchResponse) -> list[Round | Checkpoint]:

@@ -61,7 +61,7 @@ def _along(summary: Any, ax: Any, of: Callable[[Any], float | None], style: dict
 def _gap(summary: Any, ax: Any, style: dict[str, Any]) -> None:
     _along(summary, ax, lambda point: point.relative_gap, style)
     _tolerance(ax, summary.verdict.tolerance)
-    _falling(ax, _GAP)
+    _falling(ax, f"CE gap (share of {summary.verdict.scale})" if summary.verdict.scale else _GAP)
 
 
 def _distance(summary: Any, ax: Any, style: dict[str, Any]) -> None:
@@ -103,6 +103,34 @@ def _joint(summary: Any, ax: Any, style: dict[str, Any]) -> None:
         axis.set_label_text(_text(name))
         if len(labels) <= 20:
             axis.set_ticks(range(len(labels)), map(_text, labels))
+
+
+def _crowd_points(summary: Any) -> tuple[list[int], list[Any]]:
+    if not summary.crowd or not summary.checkpoints:
+        raise EquicastError("this figure is drawn for a crowd that has played")
+    return [point.round for point in summary.checkpoints], [point.crowd for point in summary.checkpoints]
+
+
+def _load(summary: Any, ax: Any, style: dict[str, Any]) -> None:
+    rounds, points = _crowd_points(summary)
+    if summary.traffic:
+        ax.plot(rounds, [point.total_time for point in points], **style)
+    else:
+        for action in np.sort(np.argsort(-summary.crowd.load)[:_MOST_LINES]):
+            label = _text(summary.crowd.load_names[action])
+            ax.plot(rounds, [point.load[action] for point in points], **{"label": label} | style)
+        ax.legend()
+    what = "Total time" if summary.traffic else "Players"
+    ax.set(xscale="log", xlabel="Round", ylabel=f"{what}, mean since the point before")
+
+
+def _spread(summary: Any, ax: Any, style: dict[str, Any]) -> None:
+    rounds, points = _crowd_points(summary)
+    low, median, high = np.transpose([point.regrets for point in points])
+    (line,) = ax.plot(rounds, median, **style)
+    ax.fill_between(rounds, low, high, color=line.get_color(), alpha=0.2)
+    scale = summary.verdict.scale or "the payoff range"
+    _falling(ax, f"Swap regret (share of {scale})\nmedian seat, and 10th to 90th percentile")
 
 
 def polygon(solution: Any, ax: Any, style: dict[str, Any]) -> None:
@@ -173,6 +201,8 @@ OF_MATCH: dict[str, Chart] = {
     "calibration": _calibration,
     "joint": _joint,
     "target": _target,
+    "load": _load,
+    "regrets": _spread,
 }
 OF_TOURNAMENT: dict[str, Chart] = {"standings": _standings, "gap": _gaps}
 OF_STUDY: dict[str, Chart] = {"gap": _lineups, "payoffs": _end_points}

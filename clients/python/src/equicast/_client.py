@@ -221,7 +221,7 @@ class Match:
 
     def rounds_frame(self) -> "pd.DataFrame":
         """The rounds so far, one to a row, with each seat's action and payoff."""
-        rounds = list(self._client._follow(calls.watch(self.id, 1, checkpoints=False, wait=False)))
+        rounds = list(self._client._follow(calls.watch(self.id, 1, checkpoints=False, wait=False, payoffs=True)))
         game = self._client._do(calls.match_game(self.id))
         return Recording.from_rounds(rounds, len(game.shape)).frame(game)
 

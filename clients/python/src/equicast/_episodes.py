@@ -7,13 +7,13 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from ._calls import MatchOptions, PlayOptions
+from ._calls import MatchOptions, PlayOptions, watch
 from ._client import Client
 from ._engine import Progress
 from ._errors import EquicastError
 from ._games import GameLike
 from ._local import Stage
-from ._moves import Table
+from ._moves import Table, filled
 from ._results import Summary
 
 Played = tuple[list[int], list[float]]
@@ -59,7 +59,7 @@ def _replay(venue: "Venue", seed: int, moves: list[list[int]], is_open: bool) ->
 
 class ServedEpisode:
     def __init__(self, venue: "Venue", client: Client, seed: int) -> None:
-        self._venue = venue
+        self._venue, self._client = venue, client
         options = cast(MatchOptions, {**venue.options, "seed": seed})
         self.match = client.create_match(venue.source, venue.seats, venue.rounds, **options)
         self._seats = self.match.join(venue.remote[0])
@@ -80,6 +80,10 @@ class ServedEpisode:
         end = self._seats._book.last_end
         if end is None or end.state != "finished":
             raise EquicastError(f"the match was {end.state if end else 'lost'}")
+        if self._venue.table.game.crowd:
+            request = watch(self.match.id, self._venue.rounds, checkpoints=False, wait=False, payoffs=True)
+            (last,) = self._client._follow(request)
+            return last.actions, last.payoffs.tolist()
         return end.last_actions[:], self._venue.table.payoffs(end.last_actions[:])
 
     def summary(self) -> Summary:
@@ -105,7 +109,7 @@ class Venue:
         self._client, self.source, self.rounds, self.options = client, source, rounds, options
         self.table = Table(client.game(source) if client else self.stage.game)
         count = len(self.table.shape)
-        self.seats = list(seats or ["remote"] * count)
+        self.seats = filled(seats or ["remote"] * count, count)
         if not all(isinstance(agent, str) for agent in self.seats):
             raise EquicastError("an environment's seats are built-in agents, and `remote` for those that you play")
         self.remote = [seat for seat, agent in enumerate(self.seats) if agent.split(":")[0] == "remote"]
@@ -132,9 +136,9 @@ class Venue:
         return ServedEpisode(self, self._client, seed) if self._client else LocalEpisode(self, seed)
 
     def observation(self, turn: Any) -> NDArray[np.float32]:
-        """The seat's forecast, or even odds if it has no adviser."""
+        """The seat's forecast, or if it has no adviser even odds, or payoffs of 0."""
         if (forecast := turn.forecast) is not None:
             observation: NDArray[np.float32] = forecast.astype(np.float32)
             return observation
         size = self.table.game.outcomes(turn.seat)
-        return np.full(size, 1 / size, np.float32)
+        return np.full(size, 0 if self.table.game.forecasts_payoffs else 1 / size, np.float32)

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,31 +12,50 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import EquicastError
+from ._rule import Rule
 from .v1 import equicast_pb2 as pb
 
-# A built-in name, a path, a Game, a Reading, payoff arrays (one for each player), or a Nashpy, OpenSpiel or
-# QuantEcon game.
+# A built-in name, a path, a Game, a Reading, a Rule, payoff arrays (one for each player), or a Nashpy, OpenSpiel
+# or QuantEcon game.
 GameLike: TypeAlias = Any
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
+@dataclass(frozen=True)
+class Crowd:
+    """A seat's forecast is of `subject`: the chance of each of `cases`, or with none the payoff of each action."""
+
+    subject: str
+    cases: list[str]
+    shape: tuple[int, ...] = field(repr=False)
+    definition: str = field(repr=False)
+
+
 @dataclass(frozen=True, eq=False)
 class Game:
-    """`payoffs[i][a0, a1, ...]` is what player i gets when each player j plays aj."""
+    """`payoffs[i][a0, a1, ...]` is what player i gets when each player j plays aj. A crowd has none."""
 
     payoffs: NDArray[np.float64]
     title: str = ""
     players: Sequence[str] = field(default_factory=list)
     actions: Sequence[Sequence[str]] = field(default_factory=list)
+    crowd: Crowd | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:
         """Each player's number of actions."""
-        return tuple(np.shape(self.payoffs)[1:])
+        return self.crowd.shape if self.crowd else tuple(np.shape(self.payoffs)[1:])
 
     def outcomes(self, seat: int) -> int:
         """The length of that seat's forecasts."""
+        if self.crowd:
+            return len(self.crowd.cases) or self.shape[seat]
         return math.prod(self.shape) // self.shape[seat]
+
+    @property
+    def forecasts_payoffs(self) -> bool:
+        """Whether a forecast is a payoff for each of the seat's actions, and not probabilities."""
+        return self.crowd is not None and not self.crowd.cases
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +73,16 @@ class Reading:
     sheet: str | None = None
     labels: str | None = None
     decimal: str | None = None
+    players: int | None = None
+    compact: bool | None = None
 
 
 def from_message(game: pb.Game) -> Game:
+    if game.HasField("crowd"):
+        crowd = Crowd(game.crowd.subject, list(game.crowd.cases), tuple(game.shape), game.crowd.definition)
+        players = list(game.players) or [f"Player {seat + 1}" for seat in range(len(game.shape))]
+        kinds = [list(labels.values) for labels in game.crowd.labels]
+        return Game(np.empty(0), game.title, players, [kinds[kind] for kind in game.crowd.labels_of_seat], crowd)
     payoffs = np.array([tensor.values for tensor in game.payoffs], dtype=np.float64).reshape(-1, *game.shape)
     return Game(payoffs, game.title, list(game.players), [list(labels.values) for labels in game.actions])
 
@@ -90,12 +117,24 @@ def _numbers(payoffs: Any) -> NDArray[np.float64]:
         raise EquicastError(f"the payoffs are ragged or not numbers: {error}") from None
 
 
+def _file(source: PathLike, options: dict[str, str]) -> pb.GameFile:
+    """As on the command line, commas join several files, and options may follow them, as in `:players=500`."""
+    names = os.fspath(source)
+    while not os.path.exists(names) and (option := re.fullmatch(r"(.+):(\w+)=([^:]*)", names)):
+        names, options = option[1], options | {option[2]: option[3]}
+    paths = [Path(name) for name in ([names] if os.path.exists(names) else names.split(","))]
+    beside = [path.with_name(path.name.replace("_net.", "_node.")) for path in paths if path.name.endswith("_net.tntp")]
+    if len(paths) == 2:
+        paths += [path for path in beside if path.exists()]
+    first, *others = (path.read_bytes() for path in paths)
+    return pb.GameFile(name=",".join(path.name for path in paths), content=first, others=others, options=options)
+
+
 def _from_reading(reading: Reading) -> pb.GameSource:
     given = {name: str(value) for name, value in vars(reading).items() if value is not None and name != "source"}
     kind, matrix = given.pop("as_", ""), reading.source
     if isinstance(matrix, str | os.PathLike):
-        file = pb.GameFile(name=Path(matrix).name, content=Path(matrix).read_bytes(), options=given)
-        return pb.GameSource(file=file, matrix_as=kind)
+        return pb.GameSource(file=_file(matrix, given), matrix_as=kind)
     payoffs = _numbers(matrix)
     if given or not kind or payoffs.ndim != 2:
         raise EquicastError("a Reading is of a file, or of one matrix with as_ alone")
@@ -106,6 +145,8 @@ def _from_reading(reading: Reading) -> pb.GameSource:
 
 
 def to_message(game: Game) -> pb.Game:
+    if game.crowd:
+        return pb.Game(title=game.title, crowd=pb.Crowd(definition=game.crowd.definition))
     payoffs = _numbers(game.payoffs)
     if payoffs.ndim < 2 or payoffs.shape[0] != payoffs.ndim - 1:
         raise EquicastError(
@@ -126,7 +167,9 @@ def to_source(game: GameLike) -> pb.GameSource:
     if isinstance(game, str) and not any(mark in game.split(":")[0] for mark in "./\\") and ":\\" not in game:
         return pb.GameSource(name=game)
     if isinstance(game, str | os.PathLike):
-        return pb.GameSource(file=pb.GameFile(name=Path(game).name, content=Path(game).read_bytes()))
+        return pb.GameSource(file=_file(game, {}))
+    if isinstance(game, Rule):
+        raise EquicastError("a rule of your own plays only in its own process: in equicast.play, study and analyse")
     if isinstance(game, Reading):
         return _from_reading(game)
     if hasattr(game, "payoff_profile_array"):

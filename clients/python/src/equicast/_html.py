@@ -51,6 +51,9 @@ def summary(result: Any, findings: Sequence[str] = ()) -> str:
         for seat, player in enumerate(result.players)
     )
     table = _table(["seat", "agent", "mean payoff", "swap regret", "calibration", "obedience"], rows)
+    if result.crowd:
+        kinds = ((kind.agent, kind.seats, kind.mean_payoff, kind.swap_regret) for kind in result.crowd.populations)
+        table = _table(["agent", "seats", "mean payoff", "mean swap regret"], kinds)
     return _page(title, [*stopped, result.verdict.text, *findings, *_notes(result.notices)], table)
 
 

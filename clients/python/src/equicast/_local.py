@@ -1,6 +1,7 @@
 """The calls that run in this process, with no server. They need the package equicast-engine."""
 
 import functools
+import itertools
 import os
 from collections.abc import Mapping, Sequence
 from typing import Any, Unpack, cast
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _calls as calls
 from . import _plans as plans
+from . import _rule
 from ._calls import PlayOptions
 from ._engine import Progress, native
 from ._errors import EquicastError
@@ -21,6 +23,8 @@ from .v1 import equicast_pb2 as pb
 
 
 def _load(source: GameLike) -> Any:
+    if isinstance(source, _rule.Rule):
+        return _rule.load(source)
     return native().Game(to_source(source).SerializeToString())
 
 
@@ -57,9 +61,9 @@ def check(game: GameLike, joint: ArrayLike, tolerance: float | None = None, *, p
     return finding
 
 
-def _start(agent: Agent, fresh: bool, table: Table | None, game: bytes) -> tuple[Act, Table]:
-    """The engine calls this when a seat is first to move."""
-    return act_of(agent, fresh=fresh), table or Table(from_message(pb.Game.FromString(game)))
+def _start(agent: Agent, fresh: bool, table: Table | None, game: bytes | None) -> tuple[Act, Table]:
+    """The engine calls this when a seat is first to move. It leaves out a crowd, whose `table` is at hand."""
+    return act_of(agent, fresh=fresh), table or Table(from_message(pb.Game.FromString(game or b"")))
 
 
 class Stage:
@@ -67,6 +71,7 @@ class Stage:
 
     def __init__(self, source: GameLike) -> None:
         self.engine_game = _load(source)
+        self._is_own = isinstance(source, _rule.Rule)
         self._message = pb.GetGameResponse.FromString(self.engine_game.message())
         self.game = calls.read_game(self._message)
         self._written = repr(os.fspath(source)) if isinstance(source, str | os.PathLike) else "game"
@@ -74,7 +79,7 @@ class Stage:
     def lineup(self, seats: Agent | Sequence[Agent], always_fresh: bool = False) -> tuple[list[str], list[Any]]:
         """The seats as the engine knows them, and the caller's own agents among them."""
         agents, is_shared = spread(seats, len(self.game.shape))
-        table = None if always_fresh else Table(self.game)
+        table = None if always_fresh and not self.game.crowd else Table(self.game)
         guests = [
             (seat, name_of(agent), functools.partial(_start, agent, is_shared or always_fresh, table))
             for seat, agent in enumerate(agents)
@@ -100,10 +105,16 @@ class Stage:
         summary = pb.Summary.FromString(match.summary(show))
         # The names that `calibrated` stood for play the same in every release.
         seats = [player.name or repr(player.agent) for player in summary.players]
-        written = seats[0] if len(set(seats)) == 1 else f"[{', '.join(seats)}]"
+        runs = [(agent, len(list(alike))) for agent, alike in itertools.groupby(seats)]
+        written = " + ".join(f"[{agent}] * {count}" for agent, count in runs)
+        if len(runs) == 1:
+            written = seats[0]
+        elif not self.game.crowd:
+            written = f"[{', '.join(seats)}]"
         recipe = self.recipe("play", written, {"rounds": summary.rounds, **options, "seed": summary.seed})
         recording = Recording.from_engine(match.recording(), len(seats))
-        return summary_of(pb.GetMatchResponse(summary=summary, game=self._message.game), recipe, recording)
+        answer = pb.GetMatchResponse(summary=summary, game=self._message.game)
+        return summary_of(answer, recipe, recording, match.view() if self._is_own else None)
 
 
 def play(

@@ -45,9 +45,11 @@ def _field(message: Message, name: str) -> Any:
     return [convert(item) if isinstance(item, Message) else item for item in value]
 
 
-def summary_of(answer: pb.GetMatchResponse, recipe: str, recording: Recording | None = None) -> Summary:
+def summary_of(
+    answer: pb.GetMatchResponse, recipe: str, recording: Recording | None = None, view: str | None = None
+) -> Summary:
     summary: Summary = convert(answer.summary)
-    return summary._from(Origin(answer.SerializeToString(), recipe, recording))
+    return summary._from(Origin(answer.SerializeToString(), recipe, recording, view=view))
 
 
 def results_of(message: pb.TournamentResults, recipe: str) -> TournamentResults:

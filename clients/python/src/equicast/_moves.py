@@ -3,6 +3,7 @@
 import copy
 import functools
 import operator
+import re
 import secrets
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -70,11 +71,30 @@ def act_of(agent: Agent, *, fresh: bool = False, check_only: bool = False) -> Ac
     return act
 
 
+def _counted(agent: Agent) -> tuple[Agent, int | None]:
+    """The agent without its `count`, and that: None for `rest`."""
+    found = re.search(r":\s*count=(rest|\d{1,6})\s*(?=:|$)", agent) if isinstance(agent, str) else None
+    if not found:
+        return agent, 1
+    return agent[: found.start()] + agent[found.end() :], None if found[1] == "rest" else int(found[1])
+
+
+def filled(agents: Sequence[Agent], count: int) -> list[Agent]:
+    """With `name:count=N` written out, so that each agent's place is its seat."""
+    counted = [_counted(agent) for agent in agents]
+    if sum(times is None for _, times in counted) > 1:
+        raise EquicastError("only one agent can have count=rest")
+    rest = count - sum(times or 0 for _, times in counted)
+    return [agent for agent, times in counted for _ in range(rest if times is None else times)]
+
+
 def spread(seats: Agent | Sequence[Agent], count: int) -> tuple[list[Agent], bool]:
     """The agents as a list, and whether one agent of the caller's fills all `count` seats, and so must be copied."""
     agents = list(seats) if isinstance(seats, list | tuple) else [seats]
     is_shared = len(agents) == 1 < count and not isinstance(agents[0], str)
-    return agents * count if is_shared else agents, is_shared
+    if all(isinstance(agent, str) for agent in agents):
+        return agents, False
+    return agents * count if is_shared else filled(agents, count), is_shared
 
 
 class Table:
@@ -115,6 +135,8 @@ class Table:
         action = self.action(seat, move)
         if forecast is None:
             return action, None
+        if self.game.forecasts_payoffs:
+            raise EquicastError("in this crowd seats forecast payoffs, and only probabilities are scored")
         chances, outcomes = floats(forecast), self.game.outcomes(seat)
         if not is_distribution(chances, outcomes):
             raise EquicastError(f"a forecast is {outcomes} probabilities that sum to 1")

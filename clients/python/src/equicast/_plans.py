@@ -65,6 +65,8 @@ class _Translation:
         game = pb.GetGameResponse.FromString(
             native().Game(_games.to_source(table["game"]).SerializeToString()).message()
         ).game
+        if game.HasField("crowd"):
+            raise EquicastError("a tournament cannot play a crowd; equicast.study compares line-ups in one")
         fields = {"shape": list(game.shape), "payoffs": [list(tensor.values) for tensor in game.payoffs]}
         fields |= {"players": list(game.players), "actions": [list(labels.values) for labels in game.actions]}
         number = len(self.files) + 1

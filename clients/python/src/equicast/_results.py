@@ -47,6 +47,8 @@ class Origin:
     recording: Recording | None = None
     # For a result whose message does not hold it.
     game: Any = None
+    # The report's data, for a rule that the engine cannot make again from the message.
+    view: str | None = None
 
 
 class Reportable:
@@ -113,6 +115,13 @@ class Player(Scores):
 
 
 @dataclass(frozen=True, eq=False)
+class CrowdPoint:
+    regrets: Floats
+    load: Floats
+    total_time: float | None
+
+
+@dataclass(frozen=True, eq=False)
 class Checkpoint:
     round: int
     ce_gap: float
@@ -122,6 +131,7 @@ class Checkpoint:
     joint: NDArray[np.int64]
     players: list[Player]
     mediator_distance: float | None = None
+    crowd: CrowdPoint | None = None
 
 
 @dataclass(frozen=True)
@@ -133,6 +143,7 @@ class Verdict:
     text: str
     every_round: bool = False
     met_gap: float | None = None
+    scale: str | None = None
 
 
 @dataclass(frozen=True)
@@ -149,6 +160,31 @@ class Mediation:
     target: Floats
     payoffs: Floats
     distance: float | None
+
+
+@dataclass(frozen=True)
+class Population:
+    agent: str
+    seats: int
+    mean_payoff: float
+    swap_regret: float
+    worst_swap_regret: float
+    calibration_l1: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class CrowdResult:
+    subject: str
+    populations: list[Population]
+    load_names: list[str]
+    load: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Traffic:
+    flows: Floats
+    total_time: float
+    regret_share: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,6 +210,8 @@ class Summary(Reportable):
     checkpoints: list[Checkpoint] = dataclasses.field(repr=False)
     tremble: float = 0.0
     mediator: Mediation | None = None
+    crowd: CrowdResult | None = None
+    traffic: Traffic | None = None
 
     def players_frame(self) -> "pd.DataFrame":
         """One row for each seat."""
@@ -181,7 +219,7 @@ class Summary(Reportable):
 
     def checkpoints_frame(self) -> "pd.DataFrame":
         """Gaps and distance, one row for each checkpoint."""
-        return table_of(self.checkpoints, "joint", "players")
+        return table_of(self.checkpoints, "joint", "players", "crowd")
 
     def _game(self) -> Game:
         return from_message(pb.GetMatchResponse.FromString(self._source().message).game)
@@ -196,10 +234,14 @@ class Summary(Reportable):
 
     def report(self, path: PathLike) -> None:
         """Writes the charts to one self-contained HTML file."""
-        native().match_report(self._source().message, os.fspath(path), self._source().recipe)
+        origin = self._source()
+        if origin.view:
+            native().view_report(origin.view.encode(), os.fspath(path), origin.recipe)
+        else:
+            native().match_report(origin.message, os.fspath(path), origin.recipe)
 
     def plot(self, kind: str = "gap", ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """Draws "gap", "distance", "payoffs", "calibration", "joint" or "target", and returns the axes."""
+        """Draws "gap", "distance", "payoffs", "calibration", "joint", "target", or a crowd's "load" or "regrets"."""
         return charts.draw(charts.OF_MATCH, kind, self, ax, style)
 
     def _repr_html_(self) -> str:
@@ -251,6 +293,8 @@ class Round:
     own_forecasts: list[Floats | None]
     trembled: list[int] = dataclasses.field(default_factory=list)
     recommendations: list[int] = dataclasses.field(default_factory=list)
+    # Only in the rounds that a frame is made from.
+    payoffs: Floats = dataclasses.field(default_factory=lambda: np.empty(0), repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -359,6 +403,7 @@ class Outcome:
     joint: list[float]
     payoffs: list[float]
     median_rounds_to_tolerance: float | None
+    load: list[float]
 
 
 @dataclass(frozen=True)

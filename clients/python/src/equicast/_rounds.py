@@ -33,7 +33,7 @@ class Recording:
         )
         extras = {
             name: by_seat(name, kind)
-            for name, kind in [("trembled", np.bool_), ("recommendation", np.uint16)]
+            for name, kind in [("trembled", np.bool_), ("recommendation", np.uint16), ("payoff", np.float64)]
             if parts[name]
         }
         return cls(actions, {seat: blocks[seat] for seat, width in enumerate(widths) if width}, extras)
@@ -54,6 +54,7 @@ class Recording:
             extras["trembled"] = marks("trembled")
         if any(played.recommendations for played in rounds):
             extras["recommendation"] = np.array([played.recommendations for played in rounds], np.uint16)
+        extras["payoff"] = np.array([played.payoffs for played in rounds]).reshape(len(rounds), -1 if rounds else seats)
         return cls(actions, forecasts, extras)
 
     def frame(self, game: Game) -> "pd.DataFrame":
@@ -66,7 +67,8 @@ class Recording:
         for seat, forecasts in self.forecasts.items():
             columns |= by_seat(f"forecast_{seat}", forecasts)
         extras = {"substituted": np.zeros(self.actions.shape, np.bool_)} | self.extras
-        extras["payoff"] = game.payoffs[:, *self.actions.T].T
+        if not game.crowd:
+            extras["payoff"] = game.payoffs[:, *self.actions.T].T
         for name, values in extras.items():
             columns |= by_seat(name, values.astype(np.int64) if values.dtype == np.uint16 else values)
         return pd.DataFrame(columns)

@@ -25,7 +25,8 @@ _REGISTRATION_TAG = 2**63
 class Turn:
     """A request for a seat's move. In process, an agent gets a quicker object with the same attributes.
 
-    `forecast` is over the opponents' joint actions. `last_actions` and `last_payoffs` are by seat; empty in round 1.
+    `forecast` is over the opponents' joint actions; in a crowd, `game.crowd` says what it is of.
+    `last_actions` and `last_payoffs` are by seat; empty in round 1.
     `recommendation` is what the mediator, if there is one, tells this seat alone.
     `seed` is for the agent's own random draws: it comes from the match's, and is the same every round.
     """
@@ -40,10 +41,13 @@ class Turn:
     game: Game = field(repr=False)
     _held: "_Held" = field(repr=False)
     recommendation: int | None = None
+    # In a crowd, what each of this seat's actions would have paid in the round before.
+    last_by_action: list[float] = field(default_factory=list, repr=False)
+    _sent_payoffs: Sequence[float] = field(default=(), repr=False)
 
     @property
     def last_payoffs(self) -> list[float]:
-        return self._held.table.payoffs(self.last_actions)
+        return list(self._sent_payoffs) if self.game.crowd else self._held.table.payoffs(self.last_actions)
 
     @property
     def actions(self) -> Sequence[str]:
@@ -224,6 +228,8 @@ class SeatBook:
             held.table.game,
             held,
             turn.recommendation if turn.HasField("recommendation") else None,
+            turn.last_by_action[:],
+            turn.last_payoffs,
         )
         held.unplayed = [offer]
         self._unplayed.add((turn.match_id, turn.seat))

@@ -199,7 +199,10 @@ class Match:
         return self._client._follow(calls.watch(self.id, from_round, checkpoints=True, wait=True))
 
     async def rounds_frame(self) -> "pd.DataFrame":
-        rounds = [item async for item in self._client._follow(calls.watch(self.id, 1, checkpoints=False, wait=False))]
+        rounds = [
+            item
+            async for item in self._client._follow(calls.watch(self.id, 1, checkpoints=False, wait=False, payoffs=True))
+        ]
         game = await self._client._do(calls.match_game(self.id))
         return Recording.from_rounds(rounds, len(game.shape)).frame(game)
 

@@ -43,8 +43,10 @@ class MatchEnv(ParallelEnv):  # type: ignore[misc]
         self.possible_agents = list(self._seat_of)
         self.agents: list[str] = []
         self.action_spaces = {agent: spaces.Discrete(table.shape[seat]) for agent, seat in self._seat_of.items()}
+        low, high = (-np.inf, np.inf) if table.game.forecasts_payoffs else (0, 1)
         self.observation_spaces = {
-            agent: spaces.Box(0, 1, (table.game.outcomes(seat),), np.float32) for agent, seat in self._seat_of.items()
+            agent: spaces.Box(low, high, (table.game.outcomes(seat),), np.float32)
+            for agent, seat in self._seat_of.items()
         }
         self._episode: LocalEpisode | ServedEpisode | None = None
         self._observations: Observations = {}

@@ -78,6 +78,7 @@ class Game(google.protobuf.message.Message):
     TITLE_FIELD_NUMBER: builtins.int
     PLAYERS_FIELD_NUMBER: builtins.int
     ACTIONS_FIELD_NUMBER: builtins.int
+    CROWD_FIELD_NUMBER: builtins.int
     title: builtins.str
     """The names may be left out."""
     @property
@@ -92,6 +93,12 @@ class Game(google.protobuf.message.Message):
     def players(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]: ...
     @property
     def actions(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Labels]: ...
+    @property
+    def crowd(self) -> global___Crowd:
+        """Set for a game that is given by a rule. It has no payoffs or actions above, and names its players only if they
+        have more than numbers.
+        """
+
     def __init__(
         self,
         *,
@@ -100,10 +107,48 @@ class Game(google.protobuf.message.Message):
         title: builtins.str = ...,
         players: collections.abc.Iterable[builtins.str] | None = ...,
         actions: collections.abc.Iterable[global___Labels] | None = ...,
+        crowd: global___Crowd | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["actions", b"actions", "payoffs", b"payoffs", "players", b"players", "shape", b"shape", "title", b"title"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["crowd", b"crowd"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["actions", b"actions", "crowd", b"crowd", "payoffs", b"payoffs", "players", b"players", "shape", b"shape", "title", b"title"]) -> None: ...
 
 global___Game = Game
+
+@typing.final
+class Crowd(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    SUBJECT_FIELD_NUMBER: builtins.int
+    CASES_FIELD_NUMBER: builtins.int
+    LABELS_FIELD_NUMBER: builtins.int
+    LABELS_OF_SEAT_FIELD_NUMBER: builtins.int
+    DEFINITION_FIELD_NUMBER: builtins.int
+    subject: builtins.str
+    """What a seat forecasts, such as "whether the bar is full"."""
+    definition: builtins.str
+    """JSON from which a server makes the game again. It is all that a request needs."""
+    @property
+    def cases(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
+        """A forecast is the probability of each of these. If there are none, it is the payoff of each of the seat's actions."""
+
+    @property
+    def labels(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Labels]:
+        """The distinct lists of action labels, and which is each seat's."""
+
+    @property
+    def labels_of_seat(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]: ...
+    def __init__(
+        self,
+        *,
+        subject: builtins.str = ...,
+        cases: collections.abc.Iterable[builtins.str] | None = ...,
+        labels: collections.abc.Iterable[global___Labels] | None = ...,
+        labels_of_seat: collections.abc.Iterable[builtins.int] | None = ...,
+        definition: builtins.str = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["cases", b"cases", "definition", b"definition", "labels", b"labels", "labels_of_seat", b"labels_of_seat", "subject", b"subject"]) -> None: ...
+
+global___Crowd = Crowd
 
 @typing.final
 class GameFile(google.protobuf.message.Message):
@@ -130,12 +175,17 @@ class GameFile(google.protobuf.message.Message):
     NAME_FIELD_NUMBER: builtins.int
     CONTENT_FIELD_NUMBER: builtins.int
     OPTIONS_FIELD_NUMBER: builtins.int
+    OTHERS_FIELD_NUMBER: builtins.int
     name: builtins.str
     """Only its extension is used."""
     content: builtins.bytes
     @property
     def options(self) -> google.protobuf.internal.containers.ScalarMap[builtins.str, builtins.str]:
-        """By name, as on the command line: format, encoding, player_axis, sheet, labels, decimal."""
+        """By name, as on the command line: format, encoding, player_axis, sheet, labels, decimal, players, compact."""
+
+    @property
+    def others(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.bytes]:
+        """For two matrices or a road network, the other files. `name` then has all their names, split by commas."""
 
     def __init__(
         self,
@@ -143,8 +193,9 @@ class GameFile(google.protobuf.message.Message):
         name: builtins.str = ...,
         content: builtins.bytes = ...,
         options: collections.abc.Mapping[builtins.str, builtins.str] | None = ...,
+        others: collections.abc.Iterable[builtins.bytes] | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["content", b"content", "name", b"name", "options", b"options"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["content", b"content", "name", b"name", "options", b"options", "others", b"others"]) -> None: ...
 
 global___GameFile = GameFile
 
@@ -752,6 +803,7 @@ class Checkpoint(google.protobuf.message.Message):
     JOINT_FIELD_NUMBER: builtins.int
     PLAYERS_FIELD_NUMBER: builtins.int
     MEDIATOR_DISTANCE_FIELD_NUMBER: builtins.int
+    CROWD_FIELD_NUMBER: builtins.int
     round: builtins.int
     ce_gap: builtins.float
     cce_gap: builtins.float
@@ -765,6 +817,10 @@ class Checkpoint(google.protobuf.message.Message):
 
     @property
     def players(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Player]: ...
+    @property
+    def crowd(self) -> global___CrowdPoint:
+        """Set for a crowd, which past 64 seats has no `players` here."""
+
     def __init__(
         self,
         *,
@@ -776,9 +832,10 @@ class Checkpoint(google.protobuf.message.Message):
         joint: collections.abc.Iterable[builtins.int] | None = ...,
         players: collections.abc.Iterable[global___Player] | None = ...,
         mediator_distance: builtins.float | None = ...,
+        crowd: global___CrowdPoint | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "_mediator_distance", b"_mediator_distance", "ce_distance", b"ce_distance", "mediator_distance", b"mediator_distance"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "_mediator_distance", b"_mediator_distance", "cce_gap", b"cce_gap", "ce_distance", b"ce_distance", "ce_gap", b"ce_gap", "joint", b"joint", "mediator_distance", b"mediator_distance", "players", b"players", "relative_gap", b"relative_gap", "round", b"round"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "_mediator_distance", b"_mediator_distance", "ce_distance", b"ce_distance", "crowd", b"crowd", "mediator_distance", b"mediator_distance"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "_mediator_distance", b"_mediator_distance", "cce_gap", b"cce_gap", "ce_distance", b"ce_distance", "ce_gap", b"ce_gap", "crowd", b"crowd", "joint", b"joint", "mediator_distance", b"mediator_distance", "players", b"players", "relative_gap", b"relative_gap", "round", b"round"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_ce_distance", b"_ce_distance"]) -> typing.Literal["ce_distance"] | None: ...
     @typing.overload
@@ -799,6 +856,7 @@ class Verdict(google.protobuf.message.Message):
     TEXT_FIELD_NUMBER: builtins.int
     EVERY_ROUND_FIELD_NUMBER: builtins.int
     MET_GAP_FIELD_NUMBER: builtins.int
+    SCALE_FIELD_NUMBER: builtins.int
     status: builtins.str
     """"within", "approaching" or "not_approaching"."""
     tolerance: builtins.float
@@ -809,6 +867,8 @@ class Verdict(google.protobuf.message.Message):
     """False if `since_round` speaks of checkpoints alone: in a paused match, and in a result stored by 0.1.0."""
     met_gap: builtins.float
     """Set if "within" rests on extreme payoffs that play all but never meets: the gap as a share of the range without them."""
+    scale: builtins.str
+    """What the gap is a share of, where that is not the payoff range."""
     def __init__(
         self,
         *,
@@ -819,13 +879,16 @@ class Verdict(google.protobuf.message.Message):
         text: builtins.str = ...,
         every_round: builtins.bool = ...,
         met_gap: builtins.float | None = ...,
+        scale: builtins.str | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_met_gap", b"_met_gap", "_rate", b"_rate", "_since_round", b"_since_round", "met_gap", b"met_gap", "rate", b"rate", "since_round", b"since_round"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_met_gap", b"_met_gap", "_rate", b"_rate", "_since_round", b"_since_round", "every_round", b"every_round", "met_gap", b"met_gap", "rate", b"rate", "since_round", b"since_round", "status", b"status", "text", b"text", "tolerance", b"tolerance"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_met_gap", b"_met_gap", "_rate", b"_rate", "_scale", b"_scale", "_since_round", b"_since_round", "met_gap", b"met_gap", "rate", b"rate", "scale", b"scale", "since_round", b"since_round"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_met_gap", b"_met_gap", "_rate", b"_rate", "_scale", b"_scale", "_since_round", b"_since_round", "every_round", b"every_round", "met_gap", b"met_gap", "rate", b"rate", "scale", b"scale", "since_round", b"since_round", "status", b"status", "text", b"text", "tolerance", b"tolerance"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_met_gap", b"_met_gap"]) -> typing.Literal["met_gap"] | None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_rate", b"_rate"]) -> typing.Literal["rate"] | None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_scale", b"_scale"]) -> typing.Literal["scale"] | None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_since_round", b"_since_round"]) -> typing.Literal["since_round"] | None: ...
 
@@ -861,6 +924,120 @@ class Welfare(google.protobuf.message.Message):
     def WhichOneof(self, oneof_group: typing.Literal["_worst", b"_worst"]) -> typing.Literal["worst"] | None: ...
 
 global___Welfare = Welfare
+
+@typing.final
+class CrowdPoint(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    REGRETS_FIELD_NUMBER: builtins.int
+    LOAD_FIELD_NUMBER: builtins.int
+    TOTAL_TIME_FIELD_NUMBER: builtins.int
+    total_time: builtins.float
+    @property
+    def regrets(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """The 10th, 50th and 90th percentile of the seats' swap regrets, as shares like `relative_gap`."""
+
+    @property
+    def load(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """Means since the last checkpoint: of the players on each action, or on roads of the total time."""
+
+    def __init__(
+        self,
+        *,
+        regrets: collections.abc.Iterable[builtins.float] | None = ...,
+        load: collections.abc.Iterable[builtins.float] | None = ...,
+        total_time: builtins.float | None = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["_total_time", b"_total_time", "total_time", b"total_time"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_total_time", b"_total_time", "load", b"load", "regrets", b"regrets", "total_time", b"total_time"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["_total_time", b"_total_time"]) -> typing.Literal["total_time"] | None: ...
+
+global___CrowdPoint = CrowdPoint
+
+@typing.final
+class Population(google.protobuf.message.Message):
+    """The seats that one agent fills."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    AGENT_FIELD_NUMBER: builtins.int
+    SEATS_FIELD_NUMBER: builtins.int
+    MEAN_PAYOFF_FIELD_NUMBER: builtins.int
+    SWAP_REGRET_FIELD_NUMBER: builtins.int
+    WORST_SWAP_REGRET_FIELD_NUMBER: builtins.int
+    CALIBRATION_L1_FIELD_NUMBER: builtins.int
+    agent: builtins.str
+    seats: builtins.int
+    mean_payoff: builtins.float
+    swap_regret: builtins.float
+    worst_swap_regret: builtins.float
+    calibration_l1: builtins.float
+    def __init__(
+        self,
+        *,
+        agent: builtins.str = ...,
+        seats: builtins.int = ...,
+        mean_payoff: builtins.float = ...,
+        swap_regret: builtins.float = ...,
+        worst_swap_regret: builtins.float = ...,
+        calibration_l1: builtins.float | None = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["_calibration_l1", b"_calibration_l1", "calibration_l1", b"calibration_l1"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_calibration_l1", b"_calibration_l1", "agent", b"agent", "calibration_l1", b"calibration_l1", "mean_payoff", b"mean_payoff", "seats", b"seats", "swap_regret", b"swap_regret", "worst_swap_regret", b"worst_swap_regret"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["_calibration_l1", b"_calibration_l1"]) -> typing.Literal["calibration_l1"] | None: ...
+
+global___Population = Population
+
+@typing.final
+class CrowdResult(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    SUBJECT_FIELD_NUMBER: builtins.int
+    POPULATIONS_FIELD_NUMBER: builtins.int
+    LOAD_NAMES_FIELD_NUMBER: builtins.int
+    LOAD_FIELD_NUMBER: builtins.int
+    subject: builtins.str
+    @property
+    def populations(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Population]: ...
+    @property
+    def load_names(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
+        """The mean players on each action, or vehicles on each link."""
+
+    @property
+    def load(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        subject: builtins.str = ...,
+        populations: collections.abc.Iterable[global___Population] | None = ...,
+        load_names: collections.abc.Iterable[builtins.str] | None = ...,
+        load: collections.abc.Iterable[builtins.float] | None = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["load", b"load", "load_names", b"load_names", "populations", b"populations", "subject", b"subject"]) -> None: ...
+
+global___CrowdResult = CrowdResult
+
+@typing.final
+class Traffic(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    FLOWS_FIELD_NUMBER: builtins.int
+    TOTAL_TIME_FIELD_NUMBER: builtins.int
+    REGRET_SHARE_FIELD_NUMBER: builtins.int
+    total_time: builtins.float
+    regret_share: builtins.float
+    @property
+    def flows(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        flows: collections.abc.Iterable[builtins.float] | None = ...,
+        total_time: builtins.float = ...,
+        regret_share: builtins.float = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["flows", b"flows", "regret_share", b"regret_share", "total_time", b"total_time"]) -> None: ...
+
+global___Traffic = Traffic
 
 @typing.final
 class Mediation(google.protobuf.message.Message):
@@ -918,6 +1095,8 @@ class Summary(google.protobuf.message.Message):
     CHECKPOINTS_FIELD_NUMBER: builtins.int
     TREMBLE_FIELD_NUMBER: builtins.int
     MEDIATOR_FIELD_NUMBER: builtins.int
+    CROWD_FIELD_NUMBER: builtins.int
+    TRAFFIC_FIELD_NUMBER: builtins.int
     game: builtins.str
     rounds: builtins.int
     seed: builtins.int
@@ -927,6 +1106,7 @@ class Summary(google.protobuf.message.Message):
     relative_gap: builtins.float
     ce_distance: builtins.float
     product_distance: builtins.float
+    """Not a number for a crowd."""
     stopped: builtins.str
     tremble: builtins.float
     @property
@@ -947,6 +1127,10 @@ class Summary(google.protobuf.message.Message):
     def checkpoints(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Checkpoint]: ...
     @property
     def mediator(self) -> global___Mediation: ...
+    @property
+    def crowd(self) -> global___CrowdResult: ...
+    @property
+    def traffic(self) -> global___Traffic: ...
     def __init__(
         self,
         *,
@@ -969,9 +1153,11 @@ class Summary(google.protobuf.message.Message):
         checkpoints: collections.abc.Iterable[global___Checkpoint] | None = ...,
         tremble: builtins.float = ...,
         mediator: global___Mediation | None = ...,
+        crowd: global___CrowdResult | None = ...,
+        traffic: global___Traffic | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "_seed", b"_seed", "_stopped", b"_stopped", "ce_distance", b"ce_distance", "mediator", b"mediator", "seed", b"seed", "stopped", b"stopped", "verdict", b"verdict", "welfare", b"welfare"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "_seed", b"_seed", "_stopped", b"_stopped", "cce_gap", b"cce_gap", "ce_distance", b"ce_distance", "ce_gap", b"ce_gap", "checkpoints", b"checkpoints", "game", b"game", "joint", b"joint", "mediator", b"mediator", "nearest_equilibrium", b"nearest_equilibrium", "notices", b"notices", "players", b"players", "product_distance", b"product_distance", "relative_gap", b"relative_gap", "rounds", b"rounds", "seed", b"seed", "shape", b"shape", "stopped", b"stopped", "tremble", b"tremble", "verdict", b"verdict", "welfare", b"welfare"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "_seed", b"_seed", "_stopped", b"_stopped", "ce_distance", b"ce_distance", "crowd", b"crowd", "mediator", b"mediator", "seed", b"seed", "stopped", b"stopped", "traffic", b"traffic", "verdict", b"verdict", "welfare", b"welfare"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_ce_distance", b"_ce_distance", "_seed", b"_seed", "_stopped", b"_stopped", "cce_gap", b"cce_gap", "ce_distance", b"ce_distance", "ce_gap", b"ce_gap", "checkpoints", b"checkpoints", "crowd", b"crowd", "game", b"game", "joint", b"joint", "mediator", b"mediator", "nearest_equilibrium", b"nearest_equilibrium", "notices", b"notices", "players", b"players", "product_distance", b"product_distance", "relative_gap", b"relative_gap", "rounds", b"rounds", "seed", b"seed", "shape", b"shape", "stopped", b"stopped", "traffic", b"traffic", "tremble", b"tremble", "verdict", b"verdict", "welfare", b"welfare"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_ce_distance", b"_ce_distance"]) -> typing.Literal["ce_distance"] | None: ...
     @typing.overload
@@ -1169,7 +1355,9 @@ class CreateMatchRequest(google.protobuf.message.Message):
     tolerance: builtins.float
     """Of the verdict, as a share of the payoff range; 0.02 if absent."""
     record: builtins.str
-    """"summary", "actions" or "full" (with forecasts). If absent, "full" with a remote seat and "actions" without."""
+    """"summary", "actions" or "full" (with forecasts). If absent, "full" with a remote seat, and "actions" without
+    or in a crowd.
+    """
     tremble: builtins.float
     """The chance that a move is replaced by one drawn evenly from all the seat's actions."""
     @property
@@ -1178,6 +1366,7 @@ class CreateMatchRequest(google.protobuf.message.Message):
     def seats(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
         """An agent for each seat, or one for all; "calibrated" if none. "remote" is a seat for an outside agent, advised by
         `calibrated`. "remote:forecaster=blackwell:epsilon=0.05" picks another adviser, "remote:forecaster=none" none.
+        "hedge:count=10" fills ten seats, and "count=rest" those that are left.
         """
 
     @property
@@ -1389,6 +1578,7 @@ class Round(google.protobuf.message.Message):
     OWN_FORECASTS_FIELD_NUMBER: builtins.int
     TREMBLED_FIELD_NUMBER: builtins.int
     RECOMMENDATIONS_FIELD_NUMBER: builtins.int
+    PAYOFFS_FIELD_NUMBER: builtins.int
     round: builtins.int
     @property
     def actions(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]: ...
@@ -1412,6 +1602,10 @@ class Round(google.protobuf.message.Message):
     def recommendations(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
         """What the mediator told each seat."""
 
+    @property
+    def payoffs(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """Each seat's payoff, on request."""
+
     def __init__(
         self,
         *,
@@ -1422,8 +1616,9 @@ class Round(google.protobuf.message.Message):
         own_forecasts: collections.abc.Iterable[global___Doubles] | None = ...,
         trembled: collections.abc.Iterable[builtins.int] | None = ...,
         recommendations: collections.abc.Iterable[builtins.int] | None = ...,
+        payoffs: collections.abc.Iterable[builtins.float] | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["actions", b"actions", "forecasts", b"forecasts", "own_forecasts", b"own_forecasts", "recommendations", b"recommendations", "round", b"round", "substituted", b"substituted", "trembled", b"trembled"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["actions", b"actions", "forecasts", b"forecasts", "own_forecasts", b"own_forecasts", "payoffs", b"payoffs", "recommendations", b"recommendations", "round", b"round", "substituted", b"substituted", "trembled", b"trembled"]) -> None: ...
 
 global___Round = Round
 
@@ -1435,6 +1630,7 @@ class WatchMatchRequest(google.protobuf.message.Message):
     FROM_ROUND_FIELD_NUMBER: builtins.int
     CHECKPOINTS_ONLY_FIELD_NUMBER: builtins.int
     NO_WAIT_FIELD_NUMBER: builtins.int
+    WITH_PAYOFFS_FIELD_NUMBER: builtins.int
     match_id: builtins.str
     from_round: builtins.int
     """0 is read as 1."""
@@ -1442,6 +1638,7 @@ class WatchMatchRequest(google.protobuf.message.Message):
     """Leave out the rounds. A match that records only its summary has none to send."""
     no_wait: builtins.bool
     """End the stream at the last round played so far, without waiting for more."""
+    with_payoffs: builtins.bool
     def __init__(
         self,
         *,
@@ -1449,8 +1646,9 @@ class WatchMatchRequest(google.protobuf.message.Message):
         from_round: builtins.int = ...,
         checkpoints_only: builtins.bool = ...,
         no_wait: builtins.bool = ...,
+        with_payoffs: builtins.bool = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["checkpoints_only", b"checkpoints_only", "from_round", b"from_round", "match_id", b"match_id", "no_wait", b"no_wait"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["checkpoints_only", b"checkpoints_only", "from_round", b"from_round", "match_id", b"match_id", "no_wait", b"no_wait", "with_payoffs", b"with_payoffs"]) -> None: ...
 
 global___WatchMatchRequest = WatchMatchRequest
 
@@ -1688,6 +1886,8 @@ class Turn(google.protobuf.message.Message):
     LAST_ACTIONS_FIELD_NUMBER: builtins.int
     SUBSTITUTIONS_FIELD_NUMBER: builtins.int
     RECOMMENDATION_FIELD_NUMBER: builtins.int
+    LAST_PAYOFFS_FIELD_NUMBER: builtins.int
+    LAST_BY_ACTION_FIELD_NUMBER: builtins.int
     match_id: builtins.str
     seat: builtins.int
     round: builtins.int
@@ -1704,6 +1904,14 @@ class Turn(google.protobuf.message.Message):
     def last_actions(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
         """Every seat's action in the round before. Empty in round 1."""
 
+    @property
+    def last_payoffs(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """In a crowd, which has no tensors to look them up in: every seat's payoff in the round before, and what each of this
+        seat's actions would have paid.
+        """
+
+    @property
+    def last_by_action(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]: ...
     def __init__(
         self,
         *,
@@ -1715,9 +1923,11 @@ class Turn(google.protobuf.message.Message):
         last_actions: collections.abc.Iterable[builtins.int] | None = ...,
         substitutions: builtins.int = ...,
         recommendation: builtins.int | None = ...,
+        last_payoffs: collections.abc.Iterable[builtins.float] | None = ...,
+        last_by_action: collections.abc.Iterable[builtins.float] | None = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["_best_response", b"_best_response", "_recommendation", b"_recommendation", "best_response", b"best_response", "recommendation", b"recommendation"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_best_response", b"_best_response", "_recommendation", b"_recommendation", "best_response", b"best_response", "forecast", b"forecast", "last_actions", b"last_actions", "match_id", b"match_id", "recommendation", b"recommendation", "round", b"round", "seat", b"seat", "substitutions", b"substitutions"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["_best_response", b"_best_response", "_recommendation", b"_recommendation", "best_response", b"best_response", "forecast", b"forecast", "last_actions", b"last_actions", "last_by_action", b"last_by_action", "last_payoffs", b"last_payoffs", "match_id", b"match_id", "recommendation", b"recommendation", "round", b"round", "seat", b"seat", "substitutions", b"substitutions"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_best_response", b"_best_response"]) -> typing.Literal["best_response"] | None: ...
     @typing.overload
@@ -2137,6 +2347,7 @@ class Outcome(google.protobuf.message.Message):
     JOINT_FIELD_NUMBER: builtins.int
     PAYOFFS_FIELD_NUMBER: builtins.int
     MEDIAN_ROUNDS_TO_TOLERANCE_FIELD_NUMBER: builtins.int
+    LOAD_FIELD_NUMBER: builtins.int
     name: builtins.str
     """"pure Nash: " and its actions, "mixed", "correlated" or "did not converge"."""
     runs: builtins.int
@@ -2151,6 +2362,10 @@ class Outcome(google.protobuf.message.Message):
 
     @property
     def payoffs(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]: ...
+    @property
+    def load(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """For a crowd, in place of `joint`."""
+
     def __init__(
         self,
         *,
@@ -2162,9 +2377,10 @@ class Outcome(google.protobuf.message.Message):
         joint: collections.abc.Iterable[builtins.float] | None = ...,
         payoffs: collections.abc.Iterable[builtins.float] | None = ...,
         median_rounds_to_tolerance: builtins.float | None = ...,
+        load: collections.abc.Iterable[builtins.float] | None = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["_median_rounds_to_tolerance", b"_median_rounds_to_tolerance", "median_rounds_to_tolerance", b"median_rounds_to_tolerance"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_median_rounds_to_tolerance", b"_median_rounds_to_tolerance", "joint", b"joint", "median_rounds_to_tolerance", b"median_rounds_to_tolerance", "name", b"name", "payoffs", b"payoffs", "runs", b"runs", "share", b"share", "share_high", b"share_high", "share_low", b"share_low"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["_median_rounds_to_tolerance", b"_median_rounds_to_tolerance", "joint", b"joint", "load", b"load", "median_rounds_to_tolerance", b"median_rounds_to_tolerance", "name", b"name", "payoffs", b"payoffs", "runs", b"runs", "share", b"share", "share_high", b"share_high", "share_low", b"share_low"]) -> None: ...
     def WhichOneof(self, oneof_group: typing.Literal["_median_rounds_to_tolerance", b"_median_rounds_to_tolerance"]) -> typing.Literal["median_rounds_to_tolerance"] | None: ...
 
 global___Outcome = Outcome

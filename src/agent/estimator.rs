@@ -1,0 +1,45 @@
+//! In a crowd, a forecast of the seat's own payoffs, and the best response to it.
+
+use super::strategy::{Seat, Seen, Strategy};
+use crate::base::error::Result;
+use crate::forecast::{PayoffForecaster, Scores, registry};
+use crate::game::crowd::Crowd;
+
+struct Estimator {
+    forecaster: PayoffForecaster,
+    name: String,
+    scale: f64,
+}
+
+pub(super) fn build(text: &str, seat: &Seat, crowd: &Crowd) -> Result<(Box<dyn Strategy>, &'static str)> {
+    let (forecaster, name, guarantee) =
+        registry::of_payoffs(text, crowd.subject(), &crowd.opening(seat.index), seat.random())?;
+    Ok((Box::new(Estimator { forecaster, name, scale: 0.0 }), guarantee))
+}
+
+impl Strategy for Estimator {
+    fn act(&mut self) -> Result<usize> {
+        self.forecaster.forecast()
+    }
+
+    fn observe(&mut self, seen: &Seen) {
+        self.forecaster.observe(seen.payoffs);
+        self.scale = seen.scale;
+    }
+
+    fn forecast(&self) -> Option<&[f64]> {
+        Some(self.forecaster.latest())
+    }
+
+    fn forecaster_name(&self) -> Option<&str> {
+        Some(&self.name)
+    }
+
+    fn amend(&self, scores: &mut Scores) {
+        scores.decision_bias = self.forecaster.bias().filter(|_| self.scale > 0.0).map(|bias| bias / self.scale);
+    }
+
+    fn bytes(&self) -> usize {
+        self.forecaster.bytes()
+    }
+}

@@ -1,0 +1,56 @@
+//! How one seat of a crowd sees a round.
+
+use super::strategy::Seen;
+use crate::base::numeric;
+use crate::game::crowd::{Crowd, Scale, Settlement};
+
+pub(crate) struct Lens {
+    scale: Scale,
+    /// The extremes of its actions' payoffs so far, and the most that they have differed within a round.
+    low: f64,
+    high: f64,
+    widest: f64,
+    /// Its own payoffs, summed.
+    pub earned: f64,
+    rounds: f64,
+    losses: Vec<f64>,
+}
+
+impl Lens {
+    pub fn new(crowd: &Crowd, seat: usize) -> Self {
+        let (scale, losses) = (crowd.scale(seat), vec![0.0; crowd.labels(seat).len()]);
+        Self { scale, low: f64::INFINITY, high: f64::NEG_INFINITY, widest: 0.0, earned: 0.0, rounds: 0.0, losses }
+    }
+
+    /// What its regret is held against, in payoff units.
+    pub fn scale(&self) -> f64 {
+        match self.scale {
+            Scale::Range(range) => range,
+            Scale::Seen => (self.high - self.low).max(0.0),
+            Scale::Cost => self.earned.abs() / self.rounds.max(1.0),
+        }
+    }
+
+    #[inline]
+    pub fn see<'a>(&'a mut self, seat: usize, actions: &'a [usize], round: &'a Settlement) -> Seen<'a> {
+        let (payoffs, played) = (&round.rows[round.starts[seat]..][..self.losses.len()], actions[seat]);
+        let best = numeric::max(payoffs);
+        self.earned += payoffs[played];
+        self.rounds += 1.0;
+        let unit = match self.scale {
+            Scale::Range(range) => range,
+            Scale::Seen | Scale::Cost => {
+                let worst = numeric::min(payoffs);
+                self.low = self.low.min(worst);
+                self.high = self.high.max(best);
+                self.widest = self.widest.max(best - worst);
+                self.widest
+            }
+        };
+        for (loss, payoff) in self.losses.iter_mut().zip(payoffs) {
+            *loss = if unit > 0.0 { (best - payoff) / unit } else { 0.0 };
+        }
+        let outcome = round.outcomes.get(seat).copied().unwrap_or(0);
+        Seen { actions, played, outcome, payoff: payoffs[played], losses: &self.losses, payoffs, scale: self.scale() }
+    }
+}

@@ -1,0 +1,149 @@
+//! What a match keeps of its rounds: the joint play, or a crowd's books.
+
+use super::config::Config;
+use super::crowd::CrowdBooks;
+use super::ending::Ending;
+use super::player::Player;
+use super::summary::{Checkpoint, SeatStats, frequencies};
+use crate::agent::Seen;
+use crate::base::error::Result;
+use crate::equilibrium::{Gaps, Regret, Streak, regrets};
+use crate::game::Game;
+
+/// Checkpoints of larger games leave out the joint play, and those of larger crowds the players. The summary has them.
+const MAX_CHECKPOINT_PROFILES: usize = 1024;
+const MAX_CHECKPOINT_PLAYERS: usize = 64;
+
+pub(super) enum Books {
+    /// With counts of the profiles, which floats hold exactly.
+    Dense {
+        joint: Vec<f64>,
+        streak: Box<Streak>,
+    },
+    Crowd(Box<CrowdBooks>),
+}
+
+impl Books {
+    pub fn new(Config { game, tolerance, .. }: &Config) -> Self {
+        match game.crowd() {
+            Some(crowd) => Self::Crowd(Box::new(CrowdBooks::new(crowd, *tolerance))),
+            None => Self::Dense { joint: vec![0.0; game.profiles()], streak: Box::new(Streak::new(game, *tolerance)) },
+        }
+    }
+
+    pub fn crowd(&self) -> Option<&CrowdBooks> {
+        if let Self::Crowd(books) = self { Some(books) } else { None }
+    }
+
+    /// Shows `round` to the players, and writes their payoffs.
+    #[inline]
+    pub fn record(
+        &mut self,
+        game: &Game,
+        round: u64,
+        actions: &[usize],
+        players: &mut [Player],
+        payoffs: &mut Vec<f64>,
+    ) -> Result<()> {
+        payoffs.clear();
+        let (joint, streak) = match self {
+            Self::Dense { joint, streak } => (joint, streak),
+            Self::Crowd(books) => {
+                return books
+                    .record(actions, players, payoffs)
+                    .map_err(|error| error.within(format_args!("round {round}")));
+            }
+        };
+        for (seat, player) in players.iter_mut().enumerate() {
+            let seen = Seen::new(game, seat, actions);
+            player.observe(&seen);
+            payoffs.push(seen.payoff);
+        }
+        let profile = game.profile(actions);
+        joint[profile] += 1.0;
+        streak.record(game, joint, profile, round);
+        Ok(())
+    }
+
+    pub fn since(&self) -> Option<u64> {
+        match self {
+            Self::Dense { streak, .. } => streak.since(),
+            Self::Crowd(books) => books.since,
+        }
+    }
+
+    /// Empty for a crowd.
+    pub fn counts(&self) -> Vec<u64> {
+        let Self::Dense { joint, .. } = self else { return Vec::new() };
+        joint.iter().map(|&count| count as u64).collect()
+    }
+
+    pub fn regrets(&self, game: &Game, round: u64) -> Vec<Regret> {
+        match self {
+            Self::Dense { joint, .. } => regrets(game, joint, round.max(1) as f64).collect(),
+            Self::Crowd(books) => books.regrets().collect(),
+        }
+    }
+
+    /// Where play has ended, with the shares of the joint play or a crowd's load.
+    pub fn ending(&self, game: &Game) -> Result<(Ending, Vec<f64>)> {
+        match self {
+            Self::Dense { .. } => {
+                Ok((Ending::of(game, &self.counts(), self.since().is_some()), frequencies(&self.counts())))
+            }
+            Self::Crowd(books) => Ok((books.ending()?, books.load())),
+        }
+    }
+
+    /// A checkpoint with the relative gap alone.
+    pub fn measure_gap(&self, game: &Game, round: u64) -> Checkpoint {
+        let relative_gap = match self {
+            Self::Dense { joint, .. } => Gaps::of(game, regrets(game, joint, round as f64)).relative,
+            Self::Crowd(books) => books.point().0,
+        };
+        Checkpoint { round, relative_gap, ..Checkpoint::default() }
+    }
+
+    pub fn measure(&self, config: &Config, round: u64, players: &[Player]) -> Checkpoint {
+        let (game, regrets) = (&config.game, self.regrets(&config.game, round));
+        let largest = |of: fn(&Regret) -> f64| regrets.iter().map(of).fold(0.0, f64::max);
+        let (ce_gap, cce_gap) = (largest(|regret| regret.swap_regret), largest(|regret| regret.external_regret));
+        let mut point = Checkpoint { round, ce_gap, cce_gap, ..Checkpoint::default() };
+        match self {
+            Self::Dense { joint, .. } => {
+                point.relative_gap = Gaps::of(game, regrets.iter()).relative;
+                point.mediator_distance =
+                    config.mediator.as_ref().map(|mediator| mediator.distance(joint, round.max(1) as f64));
+                if game.profiles() <= MAX_CHECKPOINT_PROFILES {
+                    point.joint = self.counts();
+                }
+            }
+            Self::Crowd(books) => {
+                let (relative_gap, crowd) = books.point();
+                point.relative_gap = relative_gap;
+                point.crowd = Some(crowd);
+            }
+        }
+        if players.len() <= MAX_CHECKPOINT_PLAYERS {
+            point.players = regrets
+                .into_iter()
+                .zip(players)
+                .map(|(regret, player)| SeatStats { regret, scores: player.scores() })
+                .collect();
+        }
+        point
+    }
+
+    /// Notes that a checkpoint has been kept.
+    pub fn mark(&mut self) {
+        if let Self::Crowd(books) = self {
+            books.mark();
+        }
+    }
+
+    /// A crowd's are counted with its settings.
+    pub fn bytes(&self) -> usize {
+        let Self::Dense { joint, streak } = self else { return 0 };
+        size_of_val(&joint[..]) + streak.bytes()
+    }
+}

@@ -1,0 +1,86 @@
+//! Crowds for a terminal and for the charts: by kind of agent, never a row for each seat.
+
+use serde_json::{Value, json};
+
+use super::table::{count, facts, figure, line, table};
+use crate::engine::{CrowdResult, Population, Summary};
+use crate::game::Game;
+use crate::game::crowd::Crowd;
+
+const MOST_ROWS: usize = 12;
+const MOST_LINKS_DRAWN: usize = 4000;
+
+/// The places of the largest entries, in their own order.
+fn largest(values: &[f64], most: usize) -> Vec<usize> {
+    let mut kept: Vec<_> = (0..values.len()).collect();
+    kept.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
+    kept.truncate(most);
+    kept.sort_unstable();
+    kept
+}
+
+fn more(shown: usize, all: usize) -> String {
+    if all > shown {
+        format!("  and {} more; --json has them all\n", count((all - shown) as u64))
+    } else {
+        String::new()
+    }
+}
+
+pub(super) fn game(game: &Game, crowd: &Crowd) -> String {
+    let listed = |names: &[String]| {
+        let shown: Vec<_> = names.iter().take(MOST_ROWS).map(|name| line(name)).collect();
+        shown.join("; ") + if names.len() > MOST_ROWS { "; ..." } else { "" }
+    };
+    let network = crowd.network().map(|network| {
+        let routes: usize = network.journeys.iter().map(|journey| journey.routes.len()).sum();
+        let [links, pairs, routes] =
+            [network.links.len(), network.journeys.len(), routes].map(|size| count(size as u64));
+        format!("{links} links, {pairs} pairs of zones, {routes} routes")
+    });
+    let facts = facts([
+        ("The first seat's actions", listed(game.labels(0))),
+        ("A seat forecasts", crowd.subject().into()),
+        ("Cases", crowd.cases(0).map_or("-".into(), |(cases, _)| listed(&cases.names))),
+        ("Network", network.unwrap_or("-".into())),
+    ]);
+    format!("{} (a crowd of {})\n{facts}", line(game.title()), count(game.seats() as u64))
+}
+
+pub(super) fn result(summary: &Summary, crowd: &CrowdResult) -> String {
+    let row = |kind: &Population| {
+        let figures =
+            [Some(kind.mean_payoff), Some(kind.swap_regret), Some(kind.worst_swap_regret), kind.calibration_l1];
+        [&[kind.agent.clone(), count(kind.seats)], &figures.map(figure)[..]].concat()
+    };
+    let header = ["agent", "seats", "mean payoff", "mean swap regret", "worst swap regret", "calibration (L1)"];
+    let populations =
+        table(&header, crowd.populations.iter().take(MOST_ROWS).map(row)) + &more(MOST_ROWS, crowd.populations.len());
+    let busiest = largest(&crowd.load, MOST_ROWS)
+        .into_iter()
+        .map(|entry| [crowd.load_names[entry].clone(), figure(crowd.load[entry])]);
+    let header = if summary.traffic.is_some() { ["link", "mean flow"] } else { ["action", "mean players"] };
+    let traffic = summary.traffic.as_ref();
+    let facts = facts([
+        ("Total time", figure(traffic.map(|traffic| traffic.total_time))),
+        (
+            "Swap regret of all vehicles",
+            traffic.map_or("-".into(), |traffic| format!("{}% of total time", figure(100.0 * traffic.regret_share))),
+        ),
+        ("A forecast is of", crowd.subject.clone()),
+    ]);
+    format!("{populations}\n{}{}\n{facts}", table(&header, busiest), more(MOST_ROWS, crowd.load.len()))
+}
+
+/// The busiest links, each with its ends where they have coordinates.
+pub(super) fn links(crowd: &Crowd, flows: &[f64]) -> Option<Value> {
+    let network = crowd.network()?;
+    let places: std::collections::HashMap<_, _> =
+        network.coordinates.iter().map(|&(node, x, y)| (node, [x, y])).collect();
+    let link = |index: usize| {
+        let (link, flow) = (network.links[index], flows[index]);
+        let ends = places.get(&link.from).zip(places.get(&link.to));
+        json!({ "name": format!("{}-{}", link.from, link.to), "flow": flow, "ends": ends })
+    };
+    Some(largest(flows, MOST_LINKS_DRAWN).into_iter().map(link).collect())
+}

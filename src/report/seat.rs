@@ -1,0 +1,37 @@
+//! A seat as the pages show it.
+
+use serde_json::{Value, json};
+
+use super::play::profile_name;
+use super::table::line;
+use crate::game::Game;
+
+/// Past this many actions or outcomes, they are not listed.
+const MOST_LABELS: usize = 64;
+
+/// Its name and actions; and in a small game its outcomes, with its payoff for each action and outcome.
+pub(crate) fn view(game: &Game, seat: usize) -> Value {
+    let labels = game.labels(seat);
+    let is_small = game.has_outcomes() && game.outcomes(seat) <= MOST_LABELS;
+    let (outcomes, payoffs) = is_small.then(|| table(game, seat)).unzip();
+    json!({
+        "name": line(&game.player(seat)),
+        "actions": labels.iter().map(|label| line(label)).collect::<Vec<_>>(),
+        "outcomes": outcomes,
+        "payoffs": payoffs.filter(|_| labels.len() <= MOST_LABELS),
+    })
+}
+
+fn table(game: &Game, seat: usize) -> (Vec<String>, Vec<Vec<f64>>) {
+    if let Some((cases, class)) = game.crowd().and_then(|crowd| crowd.cases(seat)) {
+        return (cases.names.clone(), cases.tables[class].chunks(cases.names.len()).map(<[f64]>::to_vec).collect());
+    }
+    let (view, others) = (game.view(seat), [&game.actions()[..seat], &game.actions()[seat + 1..]].concat());
+    let outcome = |profile| {
+        let mut actions = game.actions_in(profile);
+        actions.remove(seat);
+        profile_name(&others, &actions)
+    };
+    let row = |action| view.profiles_with(action).map(|profile| game.payoffs()[seat][profile]).collect();
+    (view.profiles_with(0).map(outcome).collect(), (0..view.actions).map(row).collect())
+}
