@@ -1,5 +1,7 @@
 //! `equicast demo`.
 
+use std::time::Duration;
+
 use indicatif::ProgressBar;
 use serde_json::json;
 
@@ -10,6 +12,11 @@ use crate::game::Game;
 use crate::report::table::{count, figure, is_milestone, table};
 use crate::rpc::{Client, NewMatch};
 use crate::server::{Server, ServerOptions};
+
+/// For someone watching, round n takes this over n, so that the curves cross the chart's log axis at an even pace.
+const PACE: Duration = Duration::from_secs(3);
+const LONGEST_PAUSE: Duration = Duration::from_millis(100);
+const PACED_ROUNDS: u64 = 2000;
 
 #[derive(clap::Args)]
 pub(super) struct Demo {
@@ -25,9 +32,12 @@ pub(super) struct Demo {
 }
 
 /// An outside agent, with a connection of its own, that plays the best response it is offered.
-async fn agent(address: &str, id: &str, seat: usize, bar: &ProgressBar) -> Result<()> {
+async fn agent(address: &str, id: &str, seat: usize, is_watched: bool, bar: &ProgressBar) -> Result<()> {
     let mut session = Client::connect(address).await?.join(id, Some(seat)).await?;
     while let Some(turn) = session.next_turn().await? {
+        if is_watched && turn.round < PACED_ROUNDS {
+            tokio::time::sleep(LONGEST_PAUSE.min(PACE / turn.round as u32)).await;
+        }
         session.play(&turn, turn.best_response.unwrap_or(0));
         bar.set_position(turn.round);
     }
@@ -41,29 +51,35 @@ impl Demo {
         let (address, (stop, stopped)) = (server.address().to_string(), tokio::sync::oneshot::channel::<()>());
         let serving = tokio::spawn(server.run(async { drop(stopped.await) }));
         let played = self.play(console, &address).await;
-        if self.open && played.is_ok() {
-            eprintln!("The dashboard is at http://{address}/ until you press Ctrl-C.");
+        if let Some(page) = played.as_ref().ok().filter(|_| self.open) {
+            eprintln!("The charts are at {page} until you press Ctrl-C.");
             console::interruption().await;
         }
         drop(stop);
         played.and(serving.await.map_err(|cause| error!(Io, "the server failed: {cause}"))?)
     }
 
-    async fn play(&self, console: &Console, address: &str) -> Result<()> {
+    /// Returns the address of the page that shows the two matches.
+    async fn play(&self, console: &Console, address: &str) -> Result<String> {
         let (client, game) = (Client::connect(address).await?, Game::builtin("shapley")?);
         let new = |agent| NewMatch { seed: Some(self.seed), ..NewMatch::new(game.clone(), [agent], self.rounds) };
+        // Hosted, it would be over before the page had opened.
+        let rival = if self.open { "remote:forecaster=fictitious" } else { "fictitious" };
         let (baseline, id) =
-            (client.create_match(&new("fictitious")).await?.id, client.create_match(&new("remote")).await?.id);
+            (client.create_match(&new(rival)).await?.id, client.create_match(&new("remote")).await?.id);
         eprintln!("Two agents are playing Shapley's game over gRPC, on a server at {address}.");
         eprintln!("Each best-responds to a calibrated forecast of the other. Fictitious play runs beside them.\n");
-        if self.open
-            && let Err(cause) = open::that_detached(format!("http://{address}/#/matches/{id}"))
-        {
-            tracing::warn!("cannot open a browser: {cause}");
+        let page = format!("http://{address}/#/compare/{id}/{baseline}");
+        if self.open {
+            eprintln!("Watch them at {page}\n");
+            open::that_detached(&page).unwrap_or_else(|cause| tracing::warn!("cannot open a browser: {cause}"));
         }
-        let bar = console::progress(self.rounds, "rounds");
-        let agents = async { tokio::try_join!(agent(address, &id, 0, &bar), agent(address, &id, 1, &bar)) };
-        console::unless_interrupted(agents).await?;
+        let (bar, no_bar) = (console::progress(self.rounds, "rounds"), ProgressBar::hidden());
+        let pair = async |id, bar| {
+            tokio::try_join!(agent(address, id, 0, self.open, bar), agent(address, id, 1, self.open, bar)).map(drop)
+        };
+        let rivals = async { if self.open { pair(&baseline, &no_bar).await } else { Ok(()) } };
+        console::unless_interrupted(async { tokio::try_join!(pair(&id, &bar), rivals) }).await?;
         bar.finish_and_clear();
         client.cancel_match(&id).await?;
         let mut watch = client
@@ -77,7 +93,8 @@ impl Demo {
         let (calibrated, fictitious) = (client.summary(&id).await?, client.summary(&baseline).await?);
         console.show(&json!({ "calibrated": calibrated, "fictitious": fictitious }), || {
             comparison(&calibrated, &fictitious)
-        })
+        })?;
+        Ok(page)
     }
 }
 

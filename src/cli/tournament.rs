@@ -14,6 +14,7 @@ use crate::local::{Scorebook, create_rows};
 use crate::report::table::count;
 use crate::report::{self, page};
 use crate::rpc::{Client, ConnectOptions, Patience};
+use crate::store::{State, TournamentInfo};
 use crate::tournament::{Bundle, Plan, Results, play_all};
 
 const NEEDS_SERVER: &str = "this tournament needs --server ADDR";
@@ -22,9 +23,15 @@ const NEEDS_SERVER: &str = "this tournament needs --server ADDR";
 pub(super) enum TournamentCommand {
     /// Play the tournament in a TOML file, here or on a server
     Run(Run),
-    /// Start a tournament on a server and print its id
+    /// Open a tournament on a server and print its id
     Create {
         file: PathBuf,
+        #[command(flatten)]
+        server: ServerAddress,
+    },
+    /// Start a server's tournament whose file has wait_for_start
+    Start {
+        id: String,
         #[command(flatten)]
         server: ServerAddress,
     },
@@ -118,6 +125,10 @@ impl TournamentCommand {
             Self::Create { file, server } => {
                 let info = console::block_on(async { server.connect().await?.create_tournament(&file).await })?;
                 console.show(&info, || format!("{}\n", info.id))
+            }
+            Self::Start { id, server } => {
+                let info = console::block_on(async { server.connect().await?.start_tournament(&id).await })?;
+                console.show(&info, || format!("Tournament {id} is {}.\n", info.state))
             }
             Self::List(server) => {
                 let tournaments = console::block_on(async { server.connect().await?.list_tournaments().await })?;
@@ -225,8 +236,11 @@ impl Run {
 
     async fn on_server(&self, address: &str) -> Result<Results> {
         let client = Client::connect_with(address, &self.connection).await?;
-        let id = client.create_tournament_with(&self.file, self.calibrated).await?.id;
+        let TournamentInfo { id, state, .. } = client.create_tournament_with(&self.file, self.calibrated).await?;
         tracing::info!("tournament {id}");
+        if state == State::Waiting {
+            tracing::info!("it waits for `equicast tournament start {id}`, or for Start in the dashboard");
+        }
         if !wait(&client, &id).await? {
             client.cancel_tournament(&id).await?;
         }

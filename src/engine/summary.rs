@@ -10,7 +10,7 @@ use crate::base::numeric::number_or_nan;
 use crate::equilibrium::{Regret, Since, Verdict, distance_to_product, met_gap};
 use crate::forecast::Scores;
 use crate::forecast::score::Diagrams;
-use crate::game::crowd::{Crowd, Scale};
+use crate::game::crowd::Crowd;
 
 /// A seat's payoff, regrets and forecasting scores.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -215,11 +215,7 @@ impl Summary {
         let last = checkpoints.last().unwrap_or(&before_play);
         let met_gap = || met_gap(&config.game, &joint, players.iter().map(|player| &player.stats.regret));
         let mut verdict = Checkpoint::verdict(&checkpoints, config.tolerance, since).qualified(met_gap);
-        verdict.scale = match config.game.crowd().map(|crowd| crowd.scale(0)) {
-            Some(Scale::Cost) => Some("each driver's own travel time".into()),
-            Some(Scale::Seen) => Some("the span of each seat's payoffs seen so far".into()),
-            Some(Scale::Range(_)) | None => None,
-        };
+        verdict.scale = config.game.gap_scale().map(String::from);
         Self {
             game: config.game.title().into(),
             rounds: last.round,

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-use super::crowd::{Crowd, Definition, Rule, Settlement, limits};
+use super::crowd::{Crowd, Definition, Rule, Scale, Settlement, limits};
 use super::response::SeatView;
 use crate::base::error::{Error, Result, ensure};
 use crate::base::numeric;
@@ -185,6 +185,15 @@ impl Game {
 
     pub(crate) fn crowd(&self) -> Option<&Arc<Crowd>> {
         self.crowd.as_ref()
+    }
+
+    /// What a gap is a share of, where that is not the payoff range.
+    pub(crate) fn gap_scale(&self) -> Option<&'static str> {
+        match self.crowd.as_ref()?.scale(0) {
+            Scale::Cost => Some("each driver's own travel time"),
+            Scale::Seen => Some("the span of each seat's payoffs seen so far"),
+            Scale::Range(_) => None,
+        }
     }
 
     /// An error that says that `what` needs the tensor, if this is a crowd.

@@ -4,37 +4,41 @@ use std::path::Path;
 
 use crate::base::error::{Result, error};
 use crate::base::text::{exact, inert};
-use crate::tournament::{MatchResult, Plan, Results, Study};
+use crate::tournament::{MatchResult, Plan, Results, Study, places};
 
 /// The file that has a row for each match.
 pub(crate) const MATCHES: &str = "matches.csv";
 
-fn write_csv(path: &Path, header: &str, rows: impl Iterator<Item = (Vec<String>, Vec<Option<f64>>)>) -> Result<()> {
-    let write = || {
-        let mut out = csv::Writer::from_path(path)?;
-        out.write_record(header.split(' '))?;
-        for (texts, numbers) in rows {
-            out.write_record(
-                texts
-                    .iter()
-                    .map(|text| inert(text))
-                    .chain(numbers.into_iter().map(|number| number.map(exact).unwrap_or_default())),
-            )?;
-        }
-        Ok(out.flush()?)
-    };
-    write().map_err(|error: crate::Error| error.within(path.display()))
+/// A row is its texts and then its numbers.
+fn to_csv(header: &str, rows: impl Iterator<Item = (Vec<String>, Vec<Option<f64>>)>) -> Result<String> {
+    let mut out = csv::Writer::from_writer(Vec::new());
+    out.write_record(header.split(' '))?;
+    for (texts, numbers) in rows {
+        let numbers = numbers.into_iter().map(|number| number.map(exact).unwrap_or_default());
+        out.write_record(texts.iter().map(|text| inert(text)).chain(numbers))?;
+    }
+    written(out)
 }
 
-/// Writes results.json and one CSV file for each table.
-pub(crate) fn write_files(folder: &Path, results: &Results) -> Result<()> {
-    let write = || {
-        std::fs::create_dir_all(folder)
-            .and_then(|()| std::fs::write(folder.join("results.json"), serde_json::to_vec(results)?))
-    };
-    write().map_err(|cause| crate::Error::from(cause).within(folder.display()))?;
-    let whole = |value: u64| Some(value as f64);
-    let standings = results.standings.iter().map(|row| {
+fn written(out: csv::Writer<Vec<u8>>) -> Result<String> {
+    let bytes = out.into_inner().map_err(|cause| error!(Io, "{cause}"))?;
+    Ok(String::from_utf8_lossy(&bytes).into())
+}
+
+fn save(path: &Path, text: &str) -> Result<()> {
+    std::fs::write(path, text).map_err(|cause| crate::Error::from(cause).within(path.display()))
+}
+
+fn write_csv(path: &Path, header: &str, rows: impl Iterator<Item = (Vec<String>, Vec<Option<f64>>)>) -> Result<()> {
+    save(path, &to_csv(header, rows)?)
+}
+
+fn whole(value: u64) -> Option<f64> {
+    Some(value as f64)
+}
+
+pub(crate) fn standings_csv(results: &Results) -> Result<String> {
+    let rows = results.standings.iter().zip(places(&results.standings)).map(|(row, place)| {
         let figures = [
             row.mean_payoff,
             row.ci_low,
@@ -44,14 +48,22 @@ pub(crate) fn write_files(folder: &Path, results: &Results) -> Result<()> {
             row.calibration_l1,
             row.decision_bias,
         ];
-        (
-            vec![row.agent.clone()],
-            [&figures[..], &[row.seats, row.substitutions, row.forfeits, row.cancelled].map(whole)].concat(),
-        )
+        let counts = [row.seats, row.substitutions, row.forfeits, row.cancelled, row.mostly_substituted.into()];
+        (vec![row.agent.clone()], [&figures[..], &counts.map(whole), &[place.map(|place| place as f64)]].concat())
     });
     let header = "agent mean_payoff ci_low ci_high raw_payoff swap_regret calibration_l1 decision_bias seats \
-                  substitutions forfeits cancelled";
-    write_csv(&folder.join("standings.csv"), header, standings)?;
+                  substitutions forfeits cancelled mostly_substituted place";
+    to_csv(header, rows)
+}
+
+/// Writes results.json and one CSV file for each table.
+pub(crate) fn write_files(folder: &Path, results: &Results) -> Result<()> {
+    let write = || {
+        std::fs::create_dir_all(folder)
+            .and_then(|()| std::fs::write(folder.join("results.json"), serde_json::to_vec(results)?))
+    };
+    write().map_err(|cause| crate::Error::from(cause).within(folder.display()))?;
+    save(&folder.join("standings.csv"), &standings_csv(results)?)?;
     let pairings = results
         .head_to_head
         .iter()
@@ -103,7 +115,13 @@ pub(crate) fn match_rows(plan: &Plan, results: &[MatchResult], first: bool, with
     if first {
         let common = ["match", "game", "repetition", "seed", "state", "outcome", "since_round", "relative_gap"];
         let of_seat = |seat| ["entrant", "payoff", "swap_regret", "substitutions"].map(|name| format!("{name}_{seat}"));
-        out.write_record(common.map(String::from).into_iter().chain((0..seats).flat_map(of_seat)))?;
+        out.write_record(
+            common
+                .map(String::from)
+                .into_iter()
+                .chain((0..seats).flat_map(of_seat))
+                .chain(plan.waves.map(|_| "wave".into())),
+        )?;
     }
     for result in results {
         let lineup = plan.lineup(result.number);
@@ -133,8 +151,8 @@ pub(crate) fn match_rows(plan: &Plan, results: &[MatchResult], first: bool, with
                 played.map(|played| played.substitutions.to_string()),
             ]
         };
-        out.write_record(common.into_iter().chain((0..seats).flat_map(of_seat)).map(Option::unwrap_or_default))?;
+        let cells = common.into_iter().chain((0..seats).flat_map(of_seat)).map(Option::unwrap_or_default);
+        out.write_record(cells.chain(lineup.wave.map(|wave| wave.to_string())))?;
     }
-    let bytes = out.into_inner().map_err(|cause| error!(Io, "{cause}"))?;
-    Ok(String::from_utf8_lossy(&bytes).into())
+    written(out)
 }

@@ -12,27 +12,35 @@ use crate::engine::analysis::Analyst;
 use crate::engine::{CrowdResult, Summary, frequencies};
 use crate::game::{Game, unflatten};
 use crate::recorded::Analysis;
-use crate::tournament::Results;
 use crate::tournament::study::Findings;
+use crate::tournament::{Results, places};
 
 pub(crate) const DASHBOARD: &str = include_str!("web/dashboard.html");
 pub(crate) const STYLE: &str = include_str!("web/style.css");
 const LIBRARIES: [&str; 2] = [include_str!("web/vendor/d3.min.js"), include_str!("web/vendor/plot.umd.min.js")];
 /// Each module comes after those that it imports.
-const SHARED: [&str; 8] = [
+const SHARED: &[&str] = &[
     include_str!("web/dom.js"),
     include_str!("web/figure.js"),
+    include_str!("web/axes.js"),
+    include_str!("web/curves.js"),
     include_str!("web/charts.js"),
+    include_str!("web/payoffs.js"),
     include_str!("web/crowd.js"),
     include_str!("web/match.js"),
     include_str!("web/study.js"),
     include_str!("web/tournament.js"),
     include_str!("web/forecast.js"),
 ];
-const LIVE: [&str; 4] = [
+const LIVE: &[&str] = &[
     include_str!("web/api.js"),
-    include_str!("web/home.js"),
+    include_str!("web/fields.js"),
     include_str!("web/seat.js"),
+    include_str!("web/student.js"),
+    include_str!("web/teacher.js"),
+    include_str!("web/class-form.js"),
+    include_str!("web/home.js"),
+    include_str!("web/compare.js"),
     include_str!("web/dashboard.js"),
 ];
 
@@ -40,7 +48,7 @@ const LIVE: [&str; 4] = [
 const HEAT_SIDE: usize = 24;
 const CROWD_SEATS_SHOWN: usize = 2;
 const MOST_STUDIES: usize = 400;
-const MOST_ENTRANTS: usize = 60;
+const MOST_ENTRANTS: usize = 200;
 const MOST_END_POINTS: usize = 1000;
 
 /// One script from the libraries and our modules. The modules share a scope, so their imports and exports go.
@@ -56,7 +64,7 @@ fn script(own: &[&str]) -> String {
 }
 
 pub(crate) fn dashboard_script() -> String {
-    script(&LIVE)
+    script(LIVE)
 }
 
 /// Writes `view` as one file that needs no network. `command` reproduces it.
@@ -131,7 +139,8 @@ pub(crate) fn match_view(game: &Game, summary: &Summary, analyst: &mut Analyst) 
         "seed": summary.seed.map(|seed| seed.to_string()),
         "seats": (0..shown).map(|seat| super::seat::view(game, seat)).collect::<Vec<_>>(),
         "crowd_size": game.is_crowd().then(|| game.seats()),
-        "links": links,
+        "table": super::seat::payoff_table(game),
+    "links": links,
     "link_count": summary.traffic.as_ref().map_or(0, |traffic| traffic.flows.len()),
         "heat": heat_map(game, &[&frequencies(&summary.joint), &summary.nearest_equilibrium, target]),
         "polygon": analyst.polygon(game),
@@ -166,6 +175,7 @@ pub(crate) fn study_view(game: &Game, findings: &Findings) -> Value {
         "seed": findings.seed.to_string(),
         "rounds": findings.rounds,
         "tolerance": findings.tolerance,
+    "scale": game.gap_scale(),
         "players": (0..game.seats().min(2)).map(|seat| line(&game.player(seat))).collect::<Vec<_>>(),
         "lineups": findings.lineups().map(lineup).collect::<Vec<_>>(),
         "polygon": Analyst::default().polygon(game),
@@ -181,5 +191,5 @@ pub(crate) fn tournament_view(mut results: Results) -> Value {
     results.studies.iter_mut().flat_map(|study| &mut study.outcomes).for_each(|end| end.joint.clear());
     let shown = |name: &String| results.standings.iter().any(|standing| &standing.agent == name);
     results.head_to_head.retain(|pairing| shown(&pairing.agent) && shown(&pairing.opponent));
-    json!({ "kind": "tournament", "seed": results.seed.map(|seed| seed.to_string()), "results": results, "partial": partial })
+    json!({ "kind": "tournament", "seed": results.seed.map(|seed| seed.to_string()), "places": places(&results.standings), "results": results, "partial": partial })
 }

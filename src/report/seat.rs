@@ -1,4 +1,4 @@
-//! A seat as the pages show it.
+//! A seat, and the payoffs, as the pages show it.
 
 use serde_json::{Value, json};
 
@@ -8,6 +8,7 @@ use crate::game::Game;
 
 /// Past this many actions or outcomes, they are not listed.
 const MOST_LABELS: usize = 64;
+const MOST_PAYOFFS: usize = 1024;
 
 /// Its name and actions; and in a small game its outcomes, with its payoff for each action and outcome.
 pub(crate) fn view(game: &Game, seat: usize) -> Value {
@@ -19,6 +20,15 @@ pub(crate) fn view(game: &Game, seat: usize) -> Value {
         "actions": labels.iter().map(|label| line(label)).collect::<Vec<_>>(),
         "outcomes": outcomes,
         "payoffs": payoffs.filter(|_| labels.len() <= MOST_LABELS),
+    })
+}
+
+/// Everyone's payoffs, in a game that is small enough to be read.
+pub(crate) fn payoff_table(game: &Game) -> Option<Value> {
+    let lines = |texts: &[String]| texts.iter().map(|text| line(text)).collect::<Vec<_>>();
+    (1..=MOST_PAYOFFS).contains(&(game.profiles() * game.seats())).then(|| {
+        let actions: Vec<_> = game.actions().iter().map(|labels| lines(labels)).collect();
+        json!({ "players": lines(game.players()), "actions": actions, "payoffs": game.payoffs() })
     })
 }
 

@@ -3,7 +3,7 @@
 use super::table::{count, figure, line, table};
 use crate::base::text::printable;
 use crate::store::{Invitation, TournamentInfo};
-use crate::tournament::{Cancellation, Results, Study};
+use crate::tournament::{Cancellation, Results, Standing, Study, places};
 
 const MOST_ENTRANTS_CROSSED: usize = 12;
 const MOST_STUDIES_SHOWN: usize = 24;
@@ -19,15 +19,19 @@ pub(super) fn lineup(names: &[String]) -> String {
     }
 }
 
+fn place_text(standing: &Standing, place: Option<usize>) -> String {
+    place.map_or(if standing.mostly_substituted { "*" } else { "-" }.into(), |place| place.to_string())
+}
+
 fn standings(results: &Results) -> String {
     let unless_zero = |value: u64| if value == 0 { "-".into() } else { count(value) };
-    let rows = results.standings.iter().enumerate().map(|(place, standing)| {
+    let rows = results.standings.iter().zip(places(&results.standings)).map(|(standing, place)| {
         let interval =
             standing.ci_low.zip(standing.ci_high).map_or("-".into(), |(low, high)| format!("{low:.4} to {high:.4}"));
         let payoff = standing.mean_payoff.map_or("-".into(), |payoff| format!("{payoff:.4}"));
         let figures = [standing.swap_regret, standing.calibration_l1, standing.decision_bias].map(figure);
         [
-            &[(place + 1).to_string(), standing.agent.clone(), payoff, interval],
+            &[place_text(standing, place), standing.agent.clone(), payoff, interval],
             &figures[..],
             &[standing.substitutions, standing.forfeits, standing.cancelled].map(unless_zero),
         ]
@@ -133,6 +137,7 @@ pub(crate) fn results(results: &Results) -> String {
         .take(MOST_FAILURES_SHOWN)
         .map(failure)
         .collect();
+    let is_marked = results.standings.iter().any(|standing| standing.mostly_substituted);
     format!(
         "{}: {} of {} matches, {} rounds each{}\n\n{}{}{}{}{}",
         if results.name.is_empty() { "Tournament".into() } else { line(&results.name) },
@@ -140,7 +145,7 @@ pub(crate) fn results(results: &Results) -> String {
         count(results.matches),
         count(results.rounds),
         results.seed.map_or(String::new(), |seed| format!(", seed {seed}")),
-        standings(results),
+        standings(results) + if is_marked { "  * Not ranked: the server made most of its moves.\n" } else { "" },
         head_to_head(results),
         studies(results),
         cancellations(results),

@@ -228,6 +228,12 @@ impl Client {
         mirror(self.stub().create_tournament(request).await?.into_inner().tournament)
     }
 
+    /// Starts a tournament whose file has `wait_for_start`.
+    pub async fn start_tournament(&self, id: &str) -> Result<TournamentInfo> {
+        let request = &pb::StartTournamentRequest { tournament_id: id.into() };
+        mirror(self.patiently(|mut stub| async move { stub.start_tournament(request.clone()).await }).await?.tournament)
+    }
+
     /// A tournament and its standings so far.
     pub async fn tournament(&self, id: &str) -> Result<(TournamentInfo, Results)> {
         let request = &pb::GetTournamentRequest { tournament_id: id.into() };

@@ -15,7 +15,7 @@ use crate::game::Game;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum State {
-    /// A remote seat has yet to be taken.
+    /// A remote seat has yet to be taken, or a tournament to be started.
     Waiting,
     /// In play.
     Running,

@@ -22,13 +22,9 @@ pub(crate) struct StoredTournament {
 
 impl StoredTournament {
     /// `plan`, read again from the tournament's file, as it was when the tournament began.
-    pub fn restore(&self, plan: Plan) -> Plan {
-        Plan {
-            seed: self.seed,
-            alias: self.alias.unwrap_or(Alias::of_format_1()),
-            every_round: self.alias.is_some(),
-            ..plan
-        }
+    pub fn restore(&self, mut plan: Plan) -> Plan {
+        plan.reseed(self.seed);
+        Plan { alias: self.alias.unwrap_or(Alias::of_format_1()), every_round: self.alias.is_some(), ..plan }
     }
 }
 
@@ -39,7 +35,7 @@ impl Store {
             id,
             plan.name,
             plan.matches() as i64,
-            serde_json::to_string(&State::Running)?,
+            serde_json::to_string(if plan.waits_for_start { &State::Waiting } else { &State::Running })?,
             plan.seed.to_string(),
             serde_json::to_string(&Bundle { mediators: plan.mediators.clone(), ..bundle.clone() })?,
             serde_json::to_string(&plan.alias)?
@@ -92,6 +88,11 @@ impl Store {
     /// The standings of a tournament that has ended.
     pub fn final_results(&self, key: i64) -> Result<Option<Results>> {
         self.db.query_row_and_then("SELECT results FROM tournaments WHERE key = ?", [key], |row| json(row, 0))
+    }
+
+    pub fn start_tournament(&mut self, key: i64) -> Result<()> {
+        let values = params![serde_json::to_string(&State::Running)?, key];
+        Ok(self.db.execute("UPDATE tournaments SET state = ? WHERE key = ? AND results IS NULL", values).map(drop)?)
     }
 
     pub fn end_tournament(&mut self, key: i64, state: State, results: &Results) -> Result<()> {

@@ -23,6 +23,7 @@ const MAX_ENTRANTS: usize = 1000;
 const MAX_GAMES: usize = 10_000;
 const MAX_LINEUPS: usize = 1_000_000;
 const MAX_MATCHES: u64 = 10_000_000;
+const MAX_WAVES: u64 = 1000;
 /// A no-show must not hold a tournament up for ever, so a file that sets no deadline gets these.
 const MOVE_SECONDS: f64 = 30.0;
 const JOIN_SECONDS: f64 = 300.0;
@@ -75,6 +76,7 @@ enum Schedule {
     RoundRobin,
     SelfPlay,
     Pools,
+    Waves,
 }
 
 #[derive(Deserialize)]
@@ -89,6 +91,9 @@ struct File {
     pools: Vec<Spanned<Vec<Item>>>,
     #[serde(default)]
     self_play: bool,
+    waves: Option<Item>,
+    #[serde(default)]
+    wait_for_start: bool,
     rounds: Item,
     repetitions: Option<Item>,
     seed: Option<Item>,
@@ -203,13 +208,21 @@ impl Reader<'_> {
 
 impl File {
     fn schedule(&self, reader: &Reader) -> Result<Schedule> {
-        let implied = if self.pools.is_empty() { Schedule::RoundRobin } else { Schedule::Pools };
+        let implied = match (&self.waves, self.pools.first()) {
+            (Some(_), Some(pool)) => return Err(reader.at(pool.span().start)(error!(Invalid, "waves take no pools"))),
+            (Some(_), None) => Schedule::Waves,
+            (None, Some(_)) => Schedule::Pools,
+            (None, None) => Schedule::RoundRobin,
+        };
+        if let Some(repetitions) = self.repetitions.as_ref().filter(|_| implied == Schedule::Waves) {
+            return Err(reader.at(repetitions.span().start)(error!(Invalid, "waves take no repetitions; add waves")));
+        }
         let Some(given) = &self.schedule else { return Ok(implied) };
-        if (*given.get_ref() == Schedule::Pools) != (implied == Schedule::Pools) {
-            return Err(reader.at(given.span().start)(error!(
-                Invalid,
-                "schedule = \"pools\" and the key `pools` go together"
-            )));
+        for (schedule, key) in [(Schedule::Pools, "pools"), (Schedule::Waves, "waves")] {
+            if (*given.get_ref() == schedule) != (implied == schedule) {
+                let mistake = error!(Invalid, "schedule = \"{key}\" and the key `{key}` go together");
+                return Err(reader.at(given.span().start)(mistake));
+            }
         }
         Ok(*given.get_ref())
     }
@@ -280,6 +293,8 @@ fn plan(text: &str, mut payoffs_left: usize, mediators: &[Arc<Mediator>], read: 
             .map(|variant| Entrant { name: variant.name.clone(), agent: variant.spec.clone(), maker: None })
             .collect(),
         lineups: Vec::new(),
+        waves: file.waves.as_ref().map(|count| reader.whole("waves", count, 1, MAX_WAVES)).transpose()?,
+        waits_for_start: file.wait_for_start,
         rounds: reader.whole("rounds", &file.rounds, 1, MAX_ROUNDS)?,
         repetitions: file
             .repetitions
@@ -308,8 +323,19 @@ fn plan(text: &str, mut payoffs_left: usize, mediators: &[Arc<Mediator>], read: 
                 "a tournament cannot play a crowd; `equicast study` compares line-ups in one"
             );
             payoffs_left -= game.profiles() * game.seats();
-            let seatings = file.seatings(schedule, game.seats(), entrants.len(), &pools)?;
-            plan.lineups.extend(seatings.into_iter().map(|seats| Lineup { game: index, seats }));
+            if let Some(waves) = plan.waves {
+                let (seats, count) = (game.seats(), entrants.len());
+                ensure!(count >= seats, Invalid, "this game has {seats} seats, and there are only {count} entrants");
+                let seatings = games.len() * waves as usize * count;
+                ensure!(
+                    seatings <= MAX_LINEUPS,
+                    Limit,
+                    "the games times the waves times the entrants is over {MAX_LINEUPS}, the limit"
+                );
+            } else {
+                let seatings = file.seatings(schedule, game.seats(), entrants.len(), &pools)?;
+                plan.lineups.extend(seatings.into_iter().map(|seats| Lineup { game: index, seats, wave: None }));
+            }
             plan.games.push((variant.name.clone(), Arc::new(game)));
             ensure!(
                 plan.lineups.len() <= MAX_LINEUPS && plan.matches() <= MAX_MATCHES,
@@ -320,6 +346,7 @@ fn plan(text: &str, mut payoffs_left: usize, mediators: &[Arc<Mediator>], read: 
         };
         add().map_err(reader.at(variant.offset))?;
     }
+    plan.reseed(plan.seed);
     if let Some(text) = file.mediator.as_ref().filter(|_| mediators.is_empty()) {
         for (name, game) in &plan.games {
             let mediator = Target::read(game, text.get_ref(), read).and_then(|target| Mediator::new(game, &target));

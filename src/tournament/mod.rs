@@ -8,6 +8,7 @@ mod results;
 mod runs;
 pub(crate) mod study;
 mod tally;
+mod waves;
 
 pub(crate) use file::Bundle;
 pub use here::Tournament;
@@ -15,5 +16,6 @@ pub use here::Tournament;
 pub use plan::Maker;
 pub(crate) use plan::Plan;
 pub(crate) use play::{Host, MatchResult, play_all, play_one};
+pub(crate) use results::places;
 pub use results::{Cancellation, CurvePoint, Failure, Outcome, Pairing, Quantiles, Results, Standing, Study};
 pub(crate) use tally::Tally;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::waves::Dealer;
 use crate::agent::{Agent, Seat};
 use crate::base::error::{Result, ensure, error};
 use crate::base::random::derive_seed;
@@ -32,6 +33,8 @@ impl Entrant {
 pub(crate) struct Lineup {
     pub game: usize,
     pub seats: Vec<usize>,
+    /// From 1, counted over all the games, in a schedule of waves.
+    pub wave: Option<u64>,
 }
 
 pub(crate) struct Plan {
@@ -41,6 +44,10 @@ pub(crate) struct Plan {
     pub mediators: Vec<Arc<Mediator>>,
     pub entrants: Vec<Entrant>,
     pub lineups: Vec<Lineup>,
+    /// For each game, if the line-ups are dealt from the seed.
+    pub waves: Option<u64>,
+    /// Whether a server holds it until it is told to start.
+    pub waits_for_start: bool,
     pub rounds: u64,
     pub repetitions: u64,
     pub seed: u64,
@@ -59,6 +66,19 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
+    /// Sets the seed, and with it the line-ups of any waves.
+    pub fn reseed(&mut self, seed: u64) {
+        self.seed = seed;
+        let Some(waves) = self.waves else { return };
+        let mut dealer = Dealer::new(seed, self.entrants.len());
+        self.lineups.clear();
+        for wave in 0..self.games.len() as u64 * waves {
+            let game = (wave / waves) as usize;
+            let groups = dealer.deal(self.games[game].1.seats());
+            self.lineups.extend(groups.into_iter().map(|seats| Lineup { game, seats, wave: Some(wave + 1) }));
+        }
+    }
+
     pub fn matches(&self) -> u64 {
         self.lineups.len() as u64 * self.repetitions
     }
@@ -80,7 +100,7 @@ impl Plan {
         };
         self.entrants[index].maker = Some(maker);
         if std::mem::take(&mut self.seed_is_drawn) {
-            self.seed = 0;
+            self.reseed(0);
         }
         Ok(())
     }
@@ -126,10 +146,8 @@ impl Plan {
     /// A match's seed comes from names, not from its number, so it does not change when the plan grows.
     pub fn seed(&self, number: u64) -> u64 {
         let lineup = self.lineup(number);
-        derive_seed(
-            self.seed,
-            &format!("{}\n{}\n{}", self.games[lineup.game].0, self.names(lineup).join("\n"), number % self.repetitions),
-        )
+        let (game, names) = (&self.games[lineup.game].0, self.names(lineup).join("\n"));
+        derive_seed(self.seed, &format!("{game}\n{names}\n{}", lineup.wave.unwrap_or(number % self.repetitions)))
     }
 
     pub fn config(&self, number: u64) -> Config {
@@ -145,9 +163,21 @@ impl Plan {
         }
     }
 
+    /// In waves an entrant may be dealt any seat.
+    fn check_every_seat(&self, agent: &str) -> Result<()> {
+        for (index, (_, game)) in self.games.iter().enumerate() {
+            let seat = |seat| Seat { mediator: self.mediators.get(index), ..Seat::new(game, seat, 0) };
+            (0..game.seats()).try_for_each(|index| engine::check_seat(agent, &seat(index)))?;
+        }
+        Ok(())
+    }
+
     /// An entrant that can take none of its seats is a mistake. One that misses only some fails those matches.
     pub(super) fn check_entrant(&self, entrant: usize) -> Result<()> {
         let Entrant { name, agent, .. } = &self.entrants[entrant];
+        if self.waves.is_some() {
+            return self.check_every_seat(agent);
+        }
         let mut outcome = Err(error!(Invalid, "{} is in no pool", quoted(name)));
         let mut tried = std::collections::HashSet::new();
         for lineup in &self.lineups {

@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+/// Payoffs this close differ by rounding alone.
+const TIE: f64 = 1e-12;
+
 /// An entrant's line in the standings. The figures are `None` until it has played.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -31,6 +34,16 @@ pub struct Standing {
     /// Its seats in matches that were cancelled.
     #[serde(default)]
     pub cancelled: u64,
+    /// Whether the server made over half of its moves. It then has no place, and is listed after those who have.
+    #[serde(default)]
+    pub mostly_substituted: bool,
+}
+
+/// Each entrant's place, which equal payoffs share. One that has not played, or mostly not for itself, has none.
+pub(crate) fn places(standings: &[Standing]) -> Vec<Option<usize>> {
+    let ranked = |standing: &Standing| standing.mean_payoff.filter(|_| !standing.mostly_substituted);
+    let place = |payoff: f64| 1 + standings.iter().filter_map(ranked).filter(|&other| other > payoff + TIE).count();
+    standings.iter().map(|standing| ranked(standing).map(place)).collect()
 }
 
 /// How an entrant did in the matches where another sat opposite.

@@ -39,6 +39,7 @@ struct Account {
     swap_regret: Mean,
     calibration_l1: Mean,
     decision_bias: Mean,
+    moves: u64,
     substitutions: u64,
     forfeits: u64,
     cancelled: u64,
@@ -120,6 +121,7 @@ impl<'a> Tally<'a> {
             account.swap_regret.add(Some(view.share(outcome.swap_regret)));
             account.calibration_l1.add(outcome.calibration_l1);
             account.decision_bias.add(outcome.decision_bias);
+            account.moves = account.moves.saturating_add(result.cancelled_after.unwrap_or(plan.rounds));
             account.substitutions += outcome.substitutions;
             account.forfeits += u64::from(outcome.forfeited);
             let mut opponents = [&lineup.seats[..seat], &lineup.seats[seat + 1..]].concat();
@@ -156,8 +158,10 @@ impl<'a> Tally<'a> {
         let name = |entrant: usize| self.plan.entrants[entrant].name.clone();
         let mut standings: Vec<_> =
             self.accounts.iter().enumerate().map(|(entrant, account)| account.standing(name(entrant))).collect();
+        let group = |standing: &Standing| (standing.mean_payoff.is_none(), standing.mostly_substituted);
+        let payoff = |standing: &Standing| standing.mean_payoff.unwrap_or_default();
         standings.sort_by(|a, b| {
-            b.mean_payoff.unwrap_or(-1.0).total_cmp(&a.mean_payoff.unwrap_or(-1.0)).then_with(|| a.agent.cmp(&b.agent))
+            group(a).cmp(&group(b)).then(payoff(b).total_cmp(&payoff(a))).then_with(|| a.agent.cmp(&b.agent))
         });
         let pairing = |(&(entrant, opponent), mean): (&(usize, usize), &Mean)| {
             Some(Pairing {
@@ -195,6 +199,7 @@ impl Account {
             substitutions: self.substitutions,
             forfeits: self.forfeits,
             cancelled: self.cancelled,
+            mostly_substituted: self.substitutions > self.moves / 2,
         }
     }
 }

@@ -211,3 +211,8 @@ def take_advice(seats):
 def exported(server, match_id):
     lines = run("match", "export", match_id, "--server", server.address).stdout.splitlines()
     return [json.loads(line) for line in lines]
+
+
+def fits_a_phone(page):
+    page.set_viewport_size({"width": 360, "height": 740})
+    return until(lambda: page.evaluate("document.documentElement.scrollWidth") <= 360, 10)

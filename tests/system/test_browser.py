@@ -1,24 +1,16 @@
 """The dashboard and the reports, in headless Chromium."""
 
 import os
-import shutil
+import subprocess
 from xml.etree import ElementTree
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import equicast
-from harness import ROOT, ask, contest, until
+from harness import BINARY, ROOT, ask, contest, fits_a_phone
 
 MARKUP = "</script><img src=x onerror=console.error(1)><!--"
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = (os.environ.get("EQUICAST_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=next(filter(None, map(shutil.which, names)), None))
 
 
 @pytest.fixture
@@ -36,20 +28,17 @@ def chart(page, title):
     return page.locator("figure", has=page.get_by_role("heading", name=title, exact=True))
 
 
-def fits_a_phone(page):
-    page.set_viewport_size({"width": 360, "height": 740})
-    return until(lambda: page.evaluate("document.documentElement.scrollWidth") <= 360, 10)
-
-
 def test_a_match_started_from_the_keyboard_updates_live(server, client, page):
     page.goto(f"http://{server.address}/")
-    page.get_by_label("Game").fill("jordan")
-    page.keyboard.press("Tab")
-    page.keyboard.type("1e9")
-    expect(page.get_by_label("Seat 2")).to_have_value("calibrated")
+    page.get_by_label("Game", exact=True).select_option("jordan")
+    expect(page.get_by_label("Player 3", exact=True)).to_have_value("calibrated")
+    page.get_by_label("Rounds").fill("1e9")
     page.keyboard.press("Enter")
     curve = chart(page, "Convergence").locator("[aria-label=line] path").first
     expect(curve).not_to_have_attribute("d", curve.get_attribute("d"))
+    page.get_by_role("button", name="Cancel match").press("Enter")
+    assert client.matches()[0].state == "running", "the question was dismissed"
+    page.on("dialog", lambda dialog: dialog.accept())
     page.get_by_role("button", name="Cancel match").press("Enter")
     expect(page.locator("#verdict")).to_contain_text("cancelled")
     expect(page.locator("#verdict")).to_contain_text(client.match(client.matches()[0].id).summary().verdict.text)
@@ -59,14 +48,14 @@ def test_a_match_started_from_the_keyboard_updates_live(server, client, page):
 
 def test_a_person_plays_a_calibrated_agent(server, client, page):
     page.goto(f"http://{server.address}/")
-    page.get_by_label("Game").fill("rock-paper-scissors")
+    page.get_by_label("Game", exact=True).select_option("rock-paper-scissors")
     page.get_by_label("Rounds").fill("3")
-    page.get_by_role("button", name="Play seat 0 myself").click()
+    page.get_by_role("button", name="Play as Player 1").click()
     for round, action in enumerate(["Paper", "Scissors", "Rock"], 1):
-        expect(page.get_by_role("status")).to_contain_text(f"Round {round}:")
+        expect(page.get_by_role("status")).to_contain_text(f"Round {round} of 3:")
         if round == 2:
             page.reload()
-            expect(page.get_by_role("status")).to_contain_text("you played Paper")
+            expect(page.locator("#seat")).to_contain_text("you played Paper")
         page.get_by_role("button", name=action).press("Enter")
     expect(page.get_by_role("status")).to_contain_text("finished")
     assert [played.actions[0] for played in client.match(client.matches()[0].id).watch()] == [1, 2, 0]
@@ -101,21 +90,27 @@ def test_a_tournaments_page(server, client, page):
     expect(page.get_by_text("finished · 600 of 600")).to_be_visible()
     expect(chart(page, "Standings").locator("[aria-label=rule] line")).to_have_count(6)
     expect(chart(page, "Head to head").locator("[aria-label=cell] rect")).to_have_count(30)
-    page.get_by_label("Game").select_option(index=7)
-    expect(chart(page, "Gap to equilibrium").locator("[aria-label=area]")).to_have_count(6)
+    bands = chart(page, "Gap to equilibrium").locator("[aria-label=area]")
+    expect(bands).to_have_count(6)
+    page.get_by_label("Find a game or an entrant").fill("shapley hedge fictitious")
+    expect(bands).to_have_count(2)
+    page.get_by_role("button", pressed=True).first.click()
+    expect(bands).to_have_count(1)
 
 
 @pytest.mark.parametrize(
     ("words", "charts"),
     [
-        (["play", "shapley", "--rounds", "1e7"], 8),
-        (["play", "random:players=5:actions=6", "--rounds", 10], 8),
-        (["play", "random:players=1:actions=1", "--rounds", 1], 4),
+        (["play", "shapley", "--rounds", "1e7"], 9),
+        (["play", "random:players=5:actions=6", "--rounds", 10], 9),
+        (["play", "random:players=1:actions=1", "--rounds", 1], 5),
         (["forecast", "--outcomes", 3, "--nature", "drift"], 3),
         (["tournament", "run", ROOT / "examples/tournament.toml"], 3),
         (["reproduce", "--rounds", 1000], 8),
-        (["play", "chicken", "--mediator", "welfare"], 7),
-        (["study", "stag-hunt", "--runs", 20, "-n", 500, "--compare", "fixed:action=1"], 6),
+        (["play", "chicken", "--mediator", "welfare"], 8),
+        (["play", "el-farol:players=500"], 5),
+        (["play", "braess"], 4),
+        (["study", "stag-hunt", "--runs", 20, "-n", 500, "--compare", "fixed:action=1", "--seed", 1], 6),
     ],
 )
 def test_reports_open_offline(page, tmp_path, words, charts):
@@ -126,6 +121,45 @@ def test_reports_open_offline(page, tmp_path, words, charts):
     expect(page.locator("code")).to_contain_text(f"equicast {words[0]}")
     expect(page.get_by_text(f"Seed {result.get('seed', 1)}", exact=True)).to_be_visible()
     assert report.stat().st_size < 2_000_000 and fits_a_phone(page)
+
+
+def test_charts_do_not_mislead(page, tmp_path):
+    def report(*words):
+        ask("play", *words, "--seed", 1, "--report", tmp_path / "report.html")
+        page.goto((tmp_path / "report.html").as_uri())
+
+    report("prisoners-dilemma", "-a", "fixed:action=1", "-n", 100)
+    gap = chart(page, "Convergence")
+    zero = gap.locator("[aria-label='y-axis tick label'] text").first
+    expect(zero).to_have_text("0")
+    line, label = gap.locator("[aria-label=line] path").first.bounding_box(), zero.bounding_box()
+    assert label["y"] < line["y"] + line["height"] / 2 < label["y"] + label["height"]
+    assert (
+        "istance" not in gap.inner_text() and "Tolerance" not in chart(page, "Distance").locator("svg").text_content()
+    )
+    payoffs = equicast.game("prisoners-dilemma").payoffs.reshape(2, -1).T
+    expect(page.locator(".matrix tbody td")).to_have_text([f"{first:g}, {second:g}" for first, second in payoffs])
+
+    report("random:actions=10", "-a", "fixed", "-n", 100)
+    expect(chart(page, "Joint play").locator("[aria-label=text] text")).to_have_text(["100%"])
+
+    report("matching-pennies", "-n", 12)
+    reliability = chart(page, "Reliability: Player 1")
+    expect(reliability.locator("[aria-label=rule] line")).to_have_count(reliability.locator("circle").count())
+
+
+def test_the_demo_opens_on_both_matches_live(page):
+    environment = os.environ | {"PATH": "", "BROWSER": ""}
+    with subprocess.Popen([BINARY, "demo", "--open"], stderr=subprocess.PIPE, text=True, env=environment) as demo:
+        try:
+            page.goto(next(line for line in demo.stderr if line.startswith("Watch them at")).split()[-1])
+            expect(page.locator("h2")).to_have_text(["Calibrated play (adaptive)", "Fictitious play"])
+            for rounds in page.locator(".side > .muted").all():
+                expect(rounds).not_to_have_text(rounds.inner_text())
+            assert fits_a_phone(page)
+            page.close()
+        finally:
+            demo.kill()
 
 
 def test_charts_save_as_svg_and_png_and_a_reports_title_is_text(page, tmp_path):
@@ -146,19 +180,14 @@ def test_an_entrant_plays_from_its_link_and_is_offered_nothing_else(serve, page,
     with equicast.connect(serve("--token", "owner").address, token="owner") as client:
         tournament = client.create_tournament(contest(tmp_path, [MARKUP], ["fixed"], rounds=2))
         page.goto(tournament.invite()[0].link)
-        page.get_by_role("button", name="Play in this browser").click()
-        expect(page.get_by_role("status")).to_contain_text("Round 1:")
-        assert "key" not in page.url and page.get_by_role("button", name="Cancel match").count() == 0
-        for said in ("Round 2:", "finished"):
-            page.locator("#seat button").last.click()
+        page.get_by_role("link", name="Play in this browser").click()
+        for said in ("Round 1 of 2", "Round 2 of 2", "Round 1 of 2"):
             expect(page.get_by_role("status")).to_contain_text(said)
-        page.get_by_role("link", name="Your tournament").click()
-        page.get_by_role("button", name="Play in this browser").click()
-        expect(page.get_by_role("status")).to_contain_text("Round 1:")
-        page.locator("#seat button").first.click()
-        expect(page.get_by_role("status")).to_contain_text("Round 2:")
-        client.match(page.url.split("/")[-1]).cancel()
-        page.get_by_role("link", name="Your tournament").click()
+            page.locator("#seat button").last.click()
+        expect(page.get_by_role("status")).to_contain_text("Round 2 of 2")
+        assert "key" not in page.url and page.get_by_role("button", name="Cancel").count() == 0
+        next(client.match(match.id) for match in client.matches() if match.state == "running").cancel()
+        page.get_by_role("link", name="All the standings").click()
         expect(page.get_by_text("finished · 2 of 2")).to_be_visible()
         expect(page.get_by_role("heading", name="Cancelled matches")).to_be_visible()
         assert page.locator("img").count() == 0 and fits_a_phone(page)
@@ -169,9 +198,9 @@ def test_a_seats_link_works_until_it_is_revoked_and_a_spectator_only_looks(serve
     with equicast.connect(server.address, token="owner") as client:
         match = client.create_match("chicken", "remote")
         page.goto(match.invite(1)[0].link)
-        expect(page.get_by_role("button", name="Take seat")).to_have_text(["Take seat 1"])
-        page.get_by_role("button", name="Take seat 1").click()
-        expect(page.get_by_role("status")).to_contain_text("Round 1:")
+        expect(page.get_by_role("button", name="Play as")).to_have_text(["Play as Player 2"])
+        page.get_by_role("button", name="Play as Player 2").click()
+        expect(page.get_by_role("status")).to_contain_text("Round 1 of")
         match.invite(1)
         page.get_by_label("Token").fill("crowd")
         page.keyboard.press("Enter")

@@ -41,6 +41,7 @@ GRPC_ROUTES = {
     "WatchMatch": READERS | {"seat"},
     "Play": KNOWN - {"spectator"},
     "CreateTournament": OWNER,
+    "StartTournament": OWNER,
     "ListTournaments": KNOWN,
     "GetTournament": READERS | {"entrant"},
     "ExportTournament": READERS | {"entrant"},
@@ -59,6 +60,7 @@ WEB_ROUTES = {
     "get /api/caller": KNOWN,
     "get /api/catalogue": KNOWN,
     "get /api/game": OWNER,
+    "post /api/game": OWNER,
     "get /api/matches": KNOWN,
     "post /api/matches": OWNER,
     "get /api/matches/{id}": READERS | {"seat"},
@@ -66,6 +68,13 @@ WEB_ROUTES = {
     "get /api/tournaments": KNOWN,
     "get /api/tournaments/{id}": READERS | {"entrant"},
     "post /api/tournaments/{id}/enter": OWNER | {"entrant"},
+    "get /api/matches/{id}/rounds": READERS | {"seat"},
+    "get /api/tournaments/{id}/csv": READERS | {"entrant"},
+    "post /api/tournaments": OWNER,
+    "post /api/tournaments/{id}/start": OWNER,
+    "post /api/tournaments/{id}/delete": OWNER,
+    "post /api/tournaments/{id}/invite": OWNER,
+    "post /api/tournaments/{id}/cancel": OWNER,
     "post /api/matches/{id}/cancel": OWNER,
 }
 
@@ -145,9 +154,9 @@ def test_every_web_route_against_every_caller(server, scene):
     for (route, allowed), (caller, token) in itertools.product(WEB_ROUTES.items(), tokens.items()):
         verb, path = route.split()
         path = path.format(id=tournament.id if "tournaments" in path else match.id, name="style.css")
-        body = {"seat": int(caller == "owner"), "secret": SECRET} if verb == "post" else None
+        body = {"seat": int(caller == "owner"), "secret": SECRET, "names": ["bo"]} if verb == "post" else None
         status, _ = fetch(server, path, body, **({"Authorization": f"Bearer {token}"} if token else {}))
-        assert status in ((200, 400, 422) if caller in allowed else [401 if caller in STRANGERS else 403]), (
+        assert status in ((200, 400, 409, 422) if caller in allowed else [401 if caller in STRANGERS else 403]), (
             route,
             caller,
         )

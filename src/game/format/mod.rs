@@ -198,7 +198,7 @@ impl Game {
             "--as is for one matrix, and this format has every player's payoffs"
         );
         let document = match format {
-            Format::Json if graph::may_be_rule(&text) => serde_json::from_str(&text).ok(),
+            Format::Json if graph::may_be_rule(&text) => Some(serde_json::from_str(&text)?),
             Format::Toml if graph::may_be_rule(&text) => native::parse_toml(&text).ok(),
             _ => None,
         };

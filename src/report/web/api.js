@@ -4,7 +4,10 @@
 export class NeedsToken extends Error {}
 
 /** The server has understood and refused. */
-export class Refused extends Error {}
+export class Refused extends Error {
+  /** Whether it met a limit, which may not last. */
+  isPassing = false;
+}
 
 /** GETs a path, or POSTs `body` to it. @param {string} path @param {object} [body] */
 export async function call(path, body) {
@@ -15,9 +18,12 @@ export async function call(path, body) {
     body ? { method: "POST", headers, body: JSON.stringify(body) } : { headers },
   );
   if (response.ok) return response.json();
-  const { error } = await response.json().catch(() => ({ error: response.statusText }));
+  const { error } = await response
+    .json()
+    .catch(() => ({ error: response.status === 413 ? "That is too large to send." : response.statusText }));
   if (response.status === 401) throw new NeedsToken(error);
-  throw response.status === 503 ? new Error(error) : new Refused(error);
+  if (response.status === 503) throw new Error(error);
+  throw Object.assign(new Refused(error), { isPassing: response.status === 429 });
 }
 
 /** @param {number} milliseconds */
@@ -28,4 +34,18 @@ export function pause(milliseconds) {
 /** @param {unknown} error */
 export function messageOf(error) {
   return error instanceof Refused || error instanceof NeedsToken ? error.message : "The server cannot be reached.";
+}
+
+/** Shows what went wrong at the top of the page. @param {unknown} error */
+export function complain(error) {
+  Object.assign(troubleBanner(), { hidden: false, textContent: messageOf(error) });
+}
+
+export function troubleBanner() {
+  return /** @type {HTMLElement} */ (document.getElementById("trouble"));
+}
+
+/** @param {string | undefined} state */
+export function isOpen(state) {
+  return state === "waiting" || state === "running";
 }

@@ -1,157 +1,14 @@
-// The kinds of chart. Each is one SVG with its legend inside, so that it can be saved as it is.
+// The other kinds of chart. Each is one SVG with its legend inside, so that it can be saved as it is.
 
+import { compact, legend, LETTER, plot } from "./axes.js";
 import { figureOf, shorten } from "./dom.js";
 
-/** @typedef {import("./figure.js").Theme} Theme */
-/** @typedef {{ name: string, points: [number, number | null][], band?: [number, number, number][], dashed?: boolean, muted?: boolean }} Curve */
-
-const LETTER = 6.6;
-const DASHES = [undefined, "7 3", "2 3"];
 const MOST_NODES_NAMED = 40;
-
-/** @param {Theme} theme @param {object} options */
-function plot(theme, options) {
-  return Plot.plot({ style: { color: theme.ink, background: theme.card, fontSize: "12px" }, ...options });
-}
-
-/** Lays entries out in rows, and a plot below them. @param {[string, string, string?][]} entries @param {number} width */
-function legend(entries, width) {
-  let [x, y] = [0, 10];
-  const places = entries.map(([name, colour, dash]) => {
-    const label = shorten(name, Math.floor((width - 40) / LETTER));
-    const length = 48 + LETTER * label.length;
-    if (x > 0 && x + length > width + 14) [x, y] = [0, y + 18];
-    x += length;
-    return { label, colour, dash, x: x - length + 2, y };
-  });
-  const mark = () => {
-    const group = d3.create("svg:g").attr("text-anchor", "start");
-    for (const { label, colour, dash, x, y } of places) {
-      if (dash === "dot" || dash === "ring") {
-        const paint = dash === "dot" ? colour : "none";
-        group
-          .append("circle")
-          .attr("cx", x + 14)
-          .attr("cy", y)
-          .attr("r", 4.5)
-          .attr("fill", paint)
-          .attr("stroke", colour)
-          .attr("stroke-width", 1.5);
-      } else {
-        group
-          .append("path")
-          .attr("d", `M${x},${y}h22`)
-          .attr("stroke", colour)
-          .attr("stroke-width", 2.5)
-          .attr("stroke-dasharray", dash);
-      }
-      group
-        .append("text")
-        .attr("x", x + 27)
-        .attr("y", y + 4)
-        .text(label);
-    }
-    return group.node();
-  };
-  return { mark, layout: { width, height: y + 288, marginTop: y + 24, marginLeft: 62, marginBottom: 42 } };
-}
-
-/** @param {number} value */
-function powerLabel(value) {
-  const power = Math.round(Math.log10(value));
-  if (Math.abs(power) <= 3) return figureOf(value);
-  return `10${[...String(power)].map((digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[Number(digit)] ?? "⁻").join("")}`;
-}
-
-/** @param {number} low @param {number} high @param {number} most */
-function decades(low, high, most) {
-  const powers = d3.range(Math.ceil(Math.log10(low) - 1e-9), Math.floor(Math.log10(high) + 1e-9) + 1);
-  return powers
-    .filter((/** @type {number} */ power) => power % Math.ceil(powers.length / most) === 0)
-    .map((/** @type {number} */ power) => 10 ** power);
-}
-
-/** @param {number} value */
-function compact(value) {
-  return value.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 });
-}
-
-/** @param {number} last @param {number} width */
-function roundAxis(last, width) {
-  return {
-    type: "log",
-    domain: [1, last],
-    ticks: decades(1, last, width / 55),
-    tickFormat: powerLabel,
-    grid: true,
-    label: "Round",
-    labelAnchor: "center",
-    labelArrow: false,
-  };
-}
-
-/** Curves against the round, on log-log axes. A value of 0 sits on the floor. @param {string} label @param {Curve[]} all @returns {import("./figure.js").Draw} */
-export function logLog(label, all) {
-  const curves = all
-    .map((curve) => ({ ...curve, points: curve.points.filter((point) => point[1] !== null) }))
-    .filter((curve) => curve.points.length > 0);
-  const values = curves.flatMap((curve) => [
-    ...curve.points.map((point) => point[1] ?? 0),
-    ...(curve.band ?? []).flatMap((row) => row.slice(1)),
-  ]);
-  const positive = values.filter((value) => value > 1e-12);
-  const floor = 10 ** Math.floor(Math.log10(d3.min(positive) ?? 0.01) - (positive.length < values.length ? 0.5 : 0));
-  const top = Math.max(1.2 * (d3.max(positive) ?? 1), 10 * floor);
-  const last = Math.max(10, ...curves.map((curve) => curve.points.at(-1)?.[0] ?? 0));
-  const lifted = (/** @type {number} */ column) => (/** @type {number[]} */ row) => Math.max(row[column], floor);
-  return (width, theme) => {
-    const styles = curves.map((curve, index) => ({
-      stroke: curve.muted ? theme.muted : theme.series[index % theme.series.length],
-      strokeDasharray: curve.muted ? "2 3" : DASHES[curve.dashed ? 1 : Math.floor(index / theme.series.length) % 3],
-    }));
-    const key = legend(
-      curves.map((curve, index) => [curve.name, styles[index].stroke, styles[index].strokeDasharray]),
-      width,
-    );
-    return plot(theme, {
-      ...key.layout,
-      x: roundAxis(last, width),
-      y: {
-        type: "log",
-        domain: [floor, top],
-        ticks: decades(floor, top, 7),
-        tickFormat: powerLabel,
-        grid: true,
-        label,
-        labelAnchor: "center",
-        labelArrow: false,
-      },
-      marks: [
-        key.mark,
-        curves.map(
-          (curve, index) =>
-            curve.band &&
-            Plot.areaY(curve.band, {
-              x: "0",
-              y1: lifted(1),
-              y2: lifted(2),
-              fill: styles[index].stroke,
-              fillOpacity: 0.16,
-            }),
-        ),
-        curves.map((curve, index) =>
-          Plot.line(curve.points, {
-            x: "0",
-            y: lifted(1),
-            strokeWidth: curve.muted ? 1.5 : 2,
-            marker: curve.points.length === 1,
-            ...styles[index],
-          }),
-        ),
-      ],
-    });
-  };
-}
+/** The room that a label needs beside the next, in pixels, when it is slanted and when it is upright. */
+const SLANTED_ROOM = 19;
+const UPRIGHT_ROOM = 11;
+/** Past this many expected hits, the binomial distribution is taken as normal. */
+const MOST_HITS_SUMMED = 250;
 
 /**
  * @param {{ title: string, labels: string[] }} rows
@@ -159,13 +16,15 @@ export function logLog(label, all) {
  * @param {(number | null)[]} values row-major
  * @param {[number, number]} range
  * @param {(value: number) => string} format
+ * @param {boolean} labelsZero whether a cell that rounds to 0 has its figure
  * @returns {import("./figure.js").Draw}
  */
-export function heatMap(rows, columns, values, [low, high], format) {
+export function heatMap(rows, columns, values, [low, high], format, labelsZero = true) {
   const across = columns.labels.length;
   const cells = values.flatMap((value, index) =>
     value === null ? [] : [{ row: Math.floor(index / across), column: index % across, value }],
   );
+  const labelled = cells.filter((cell) => labelsZero || format(cell.value) !== format(0));
   const share = (/** @type {{ value: number }} */ cell) => (high > low ? (cell.value - low) / (high - low) : 0.5);
   return (width, theme) => {
     const most = Math.floor(Math.min(26, width / 21));
@@ -175,7 +34,9 @@ export function heatMap(rows, columns, values, [low, high], format) {
     const side = Math.min(96, (width - marginLeft - 8) / across);
     const tall = Math.max(14, Math.min(side, 240 / rows.labels.length));
     const slanted = longest(columns.labels) > side - 4;
-    const marginBottom = 44 + (slanted ? 0.72 * longest(columns.labels) : 0);
+    const upright = slanted && side < SLANTED_ROOM;
+    const marginBottom = 44 + (upright ? 1 : slanted ? 0.72 : 0) * longest(columns.labels);
+    const named = d3.range(0, across, Math.ceil(UPRIGHT_ROOM / side));
     const axis = (/** @type {typeof rows} */ { title, labels }) => ({
       domain: [...labels.keys()],
       tickFormat: (/** @type {number} */ index) => shorten(labels[index], most),
@@ -207,7 +68,7 @@ export function heatMap(rows, columns, values, [low, high], format) {
       marginRight: 8,
       marginLeft,
       marginBottom,
-      x: { ...axis(columns), tickRotate: slanted ? -45 : 0 },
+      x: { ...axis(columns), ticks: named, tickRotate: upright ? -90 : slanted ? -45 : 0 },
       y: axis(rows),
       color: { type: "identity" },
       marks: [
@@ -216,10 +77,13 @@ export function heatMap(rows, columns, values, [low, high], format) {
           y: "row",
           fill: (/** @type {typeof cells[0]} */ cell) => theme.ramp(share(cell)),
           inset: 0.5,
+          // The lowest value must not look like a missing one.
+          stroke: cells.length < values.length ? theme.muted : "none",
+          strokeWidth: 0.5,
           title: name,
         }),
         side >= 38 && tall >= 18
-          ? Plot.text(cells, {
+          ? Plot.text(labelled, {
               x: "column",
               y: "row",
               text: (/** @type {typeof cells[0]} */ cell) => format(cell.value),
@@ -231,8 +95,30 @@ export function heatMap(rows, columns, values, [low, high], format) {
   };
 }
 
+/** The middle 95% of the frequencies that `count` trials of this chance give. @param {number} count @param {number} chance @returns {number[]} */
+function chanceInterval(count, chance) {
+  if (chance > 0.5) return d3.reverse(chanceInterval(count, 1 - chance).map((/** @type {number} */ end) => 1 - end));
+  if (count * chance > MOST_HITS_SUMMED) {
+    const margin = 1.96 * Math.sqrt((chance * (1 - chance)) / count);
+    return [chance - margin, chance + margin];
+  }
+  const quantile = (/** @type {number} */ level) => {
+    let hits = 0;
+    for (let mass = (1 - chance) ** count, sum = mass; sum < level && hits < count; sum += mass) {
+      mass *= ((count - hits) / (hits + 1)) * (chance / (1 - chance));
+      hits += 1;
+    }
+    return hits / count;
+  };
+  return [quantile(0.025), quantile(0.975)];
+}
+
+export const RELIABILITY_KEY =
+  "Larger dots were forecast more often. By chance alone, a calibrated dot would lie within its grey bar about 95% of the time.";
+
 /** @param {{ count: number, forecast: number, observed: number }[]} bins @returns {import("./figure.js").Draw} */
 export function reliability(bins) {
+  const noise = bins.map(({ count, forecast }) => [forecast, ...chanceInterval(count, Math.min(1, forecast))]);
   const axis = { domain: [0, 1], ticks: 5, grid: true, labelAnchor: "center", labelArrow: false };
   return (width, theme) =>
     plot(theme, {
@@ -244,7 +130,7 @@ export function reliability(bins) {
       marginRight: 12,
       x: { ...axis, label: "Forecast probability" },
       y: { ...axis, label: "Observed frequency" },
-      r: { range: [2, 10] },
+      r: { range: [3, 8] },
       marks: [
         Plot.line(
           [
@@ -253,6 +139,7 @@ export function reliability(bins) {
           ],
           { stroke: theme.muted, strokeDasharray: "2 3" },
         ),
+        Plot.ruleX(noise, { x: "0", y1: "1", y2: "2", stroke: theme.muted, strokeOpacity: 0.35, strokeWidth: 7 }),
         Plot.dot(bins, {
           x: "forecast",
           y: "observed",
@@ -395,28 +282,6 @@ export function intervals(standings) {
   };
 }
 
-/** Curves against the round, which alone is on a log axis. @param {string} label @param {Curve[]} curves @returns {import("./figure.js").Draw} */
-export function linear(label, curves) {
-  const last = Math.max(10, ...curves.map((curve) => curve.points.at(-1)?.[0] ?? 0));
-  return (width, theme) => {
-    const key = legend(
-      curves.map((curve, index) => [curve.name, theme.series[index]]),
-      width,
-    );
-    return plot(theme, {
-      ...key.layout,
-      x: roundAxis(last, width),
-      y: { label, zero: true, grid: true, ticks: 5, tickFormat: compact, labelAnchor: "center", labelArrow: false },
-      marks: [
-        key.mark,
-        curves.map(({ points }, index) =>
-          Plot.line(points, { stroke: theme.series[index], strokeWidth: 2, marker: points.length === 1 }),
-        ),
-      ],
-    });
-  };
-}
-
 /** @param {string} label @param {[string, number][]} rows @returns {import("./figure.js").Draw} */
 export function bars(label, rows) {
   return (width, theme) =>
@@ -450,7 +315,10 @@ export function roadMap(links) {
       2 * margin + (top - y) * scale,
     ];
     const tall = 3 * margin + (top - bottom) * scale;
-    const key = legend([[`The widest: ${figureOf(most)} vehicles`, theme.series[0]]], width);
+    const key = legend(
+      [[`The widest: ${figureOf(most > 100 ? Math.round(most) : most)} vehicles`, theme.series[0]]],
+      width,
+    );
     const roads = () => {
       const group = d3.create("svg:g").attr("stroke", theme.series[0]);
       links.forEach(({ name, flow }, index) => {

@@ -1,6 +1,7 @@
 // What a crowd's page has in place of the joint play and the table of players.
 
-import { bars, linear, logLog, roadMap } from "./charts.js";
+import { bars, roadMap } from "./charts.js";
+import { linear, logLog, percentLabel } from "./curves.js";
 import { figureOf, table } from "./dom.js";
 
 const MOST_LOADS_DRAWN = 6;
@@ -39,10 +40,14 @@ function spreadChart(summary) {
   return {
     title: "The spread of regret",
     caption: `Swap regret as a share of ${summary.verdict.scale ?? "the payoff range"}. The band holds the middle 80% of the seats, and the worst seat's is the gap.`,
-    draw: logLog("Swap regret", [
-      { name: "Median seat", points: alongCrowd(summary, (point) => point.regrets[1]), band },
-      { name: "Worst seat", points: summary.checkpoints.map((point) => [point.round, point.relative_gap]) },
-    ]),
+    draw: logLog(
+      "Swap regret",
+      [
+        { name: "Median seat", points: alongCrowd(summary, (point) => point.regrets[1]), band },
+        { name: "Worst seat", points: summary.checkpoints.map((point) => [point.round, point.relative_gap]) },
+      ],
+      percentLabel,
+    ),
   };
 }
 
@@ -74,7 +79,7 @@ export function crowdTiles({ traffic }, { populations }) {
   if (traffic) {
     return [
       ["Total travel time", figureOf(traffic.total_time)],
-      ["Regret of all vehicles, as a share of that", `${figureOf(100 * traffic.regret_share)}%`],
+      ["Regret of all vehicles, as a share of that", percentLabel(traffic.regret_share)],
     ];
   }
   const total = (/** @type {(kind: Population) => number} */ of) => d3.sum(populations, of);

@@ -1,31 +1,28 @@
 // The dashboard: picks a screen from the address, and keeps it up to date.
 
-import { call, messageOf, NeedsToken, pause, Refused } from "./api.js";
+import { call, complain, isOpen, NeedsToken, pause, Refused, troubleBanner } from "./api.js";
+import { classScreen } from "./class-form.js";
+import { compareScreen } from "./compare.js";
 import { box, element, note, update } from "./dom.js";
+import { dangerButton } from "./fields.js";
 import { homeScreen } from "./home.js";
 import { matchHeading, matchPage } from "./match.js";
-import { claimOn, claimSeat, entryPanel, seatPanel } from "./seat.js";
+import { claimOn, claimSeat, hasSecret, playSeat } from "./seat.js";
+import { studentScreen } from "./student.js";
+import { teacherPanel } from "./teacher.js";
 import { tournamentPage } from "./tournament.js";
 
 const REFRESH_MILLISECONDS = 700;
-const trouble = /** @type {HTMLElement} */ (document.getElementById("trouble"));
+const MOST_SEATS_OFFERED = 8;
 
-/** @param {string | undefined} state */
-function isOpen(state) {
-  return state === "waiting" || state === "running";
-}
-
-/** @param {unknown} error */
-function complain(error) {
-  Object.assign(trouble, { hidden: false, textContent: messageOf(error) });
-}
+/** Whether the screen in view was reached by an invitation's link. */
+let cameByLink = false;
 
 // A screen fills `main`, and returns a function that refreshes it and says whether it may still change.
 
 /** @param {Caller} caller @param {MatchInfo} match @param {number} seat */
 function mayTake(caller, match, seat) {
-  if (caller.role === "owner") return match.seats[seat].open;
-  if (caller.role === "entrant") return isOpen(match.state) && match.seats[seat].name === caller.name;
+  if (caller.role === "owner") return match.seats[seat].open || (isOpen(match.state) && hasSecret(match.id, seat));
   return caller.role === "seat" && isOpen(match.state) && seat === caller.seat;
 }
 
@@ -33,30 +30,33 @@ function mayTake(caller, match, seat) {
 async function matchScreen(main, caller, id) {
   const [page, seatSlot, controls, body, heading] = [matchPage(), box(""), box("row"), box(""), box("")];
   main.append(box("stack", heading, controls), seatSlot, body);
-  let latest = 0;
+  let [latest, isSeated] = [0, false];
   const refresh = async () => {
     const asked = ++latest;
     /** @type {MatchView & { match: MatchInfo }} */
     const view = await call(`matches/${id}`);
     const [claim, open] = [caller.role === "spectator" ? null : claimOn(id), isOpen(view.match.state)];
     if (asked !== latest) return true;
-    const act = (/** @type {string} */ label, /** @type {() => unknown} */ work) =>
-      element(
-        "button",
-        { id: label.replaceAll(" ", "-"), onclick: () => Promise.resolve(work()).then(refresh).catch(complain) },
-        label,
-      );
-    const offers = view.match.seats.map(
-      (_, seat) => mayTake(caller, view.match, seat) && !claim && act(`Take seat ${seat}`, () => claimSeat(id, seat)),
-    );
+    const take = (/** @type {number} */ seat) => {
+      const onclick = () => [claimSeat(id, seat), refresh().catch(complain)];
+      return element("button", { onclick }, `Play as ${view.seats[seat]?.name || `Player ${seat + 1}`}`);
+    };
+    const free = [...view.match.seats.keys()].filter((seat) => !claim && mayTake(caller, view.match, seat));
+    const cancel = () => call(`matches/${id}/cancel`, {}).then(refresh).catch(complain);
     update(heading, [matchHeading(view)]);
     update(controls, [
-      ...offers,
-      open && caller.role === "owner" && act("Cancel match", () => call(`matches/${id}/cancel`, {})),
+      ...free.slice(0, MOST_SEATS_OFFERED).map(take),
+      open &&
+        caller.role === "owner" &&
+        dangerButton("Cancel match", "End this match? Its rounds so far are kept.", cancel),
       caller.role === "entrant" && element("a", { href: `#/tournaments/${caller.tournament}` }, "Your tournament"),
     ]);
-    if (claim && open && !seatSlot.firstChild)
-      seatSlot.append(seatPanel(id, claim, view.seats, () => refresh().catch(complain)));
+    if (claim && open && !isSeated) {
+      isSeated = true;
+      playSeat(seatSlot, id, claim, () => refresh().catch(complain))
+        .catch(complain)
+        .then((score) => (isSeated = Boolean(score)));
+    }
     update(body, page(view));
     return open;
   };
@@ -65,21 +65,57 @@ async function matchScreen(main, caller, id) {
 
 /** @param {HTMLElement} main @param {Caller} caller @param {string} id */
 async function tournamentScreen(main, caller, id) {
-  const [page, entry] = [tournamentPage(), caller.role === "entrant" && entryPanel(id, caller.name)];
-  return async () => {
+  const [page, place] = [tournamentPage(), `#/play/${id}`];
+  const refresh = async () => {
     const view = await call(`tournaments/${id}`);
     const [[heading, ...rest], open] = [page(view), isOpen(view.tournament.state)];
-    update(main, [heading, open && entry, ...rest]);
+    const mayPlay = open && caller.role === "entrant";
+    if (mayPlay && cameByLink && view.roster?.is_class) {
+      location.replace(place);
+      return false;
+    }
+    const entry =
+      mayPlay &&
+      box(
+        "card stack",
+        element("h3", {}, `You are ${caller.name}`),
+        note("Connect a program with your key, or play here in its place."),
+        box("row", element("a", { className: "button", href: place }, "Play in this browser")),
+      );
+    update(main, [heading, entry, controls && controls(view), ...rest]);
     return open;
   };
+  /** @type {false | ReturnType<typeof teacherPanel>} */
+  const controls = caller.role === "owner" && teacherPanel(id, caller, refresh);
+  return refresh;
 }
 
-/** An invitation's link ends in its key, which is moved out of the address bar and into the tab. */
+/** @type {Record<string, (main: HTMLElement, caller: Caller, ...ids: string[]) => Promise<() => Promise<boolean>>>} */
+const SCREENS = {
+  matches: matchScreen,
+  tournaments: tournamentScreen,
+  play: studentScreen,
+  compare: compareScreen,
+  new: classScreen,
+};
+
+/** An invitation's link ends in its key, which is moved out of the address bar: to the tab, and to the browser for later tabs. */
 function keepKey() {
   const [place, query] = location.hash.split("?");
   const key = new URLSearchParams(query).get("key");
-  if (key && /^[!-~]+$/.test(key)) sessionStorage.setItem("token", key);
+  cameByLink = Boolean(key && /^[!-~]+$/.test(key));
+  if (key && cameByLink) {
+    sessionStorage.setItem("token", key);
+    localStorage.setItem(`key ${place.split("/")[2]}`, key);
+  }
   if (query !== undefined) history.replaceState(null, "", place);
+}
+
+/** Gives a tab with no token the key of a link that was opened before. @param {string} id */
+function recallKey(id) {
+  const key = !sessionStorage.getItem("token") && localStorage.getItem(`key ${id}`);
+  if (key) sessionStorage.setItem("token", key);
+  return Boolean(key);
 }
 
 /** @param {HTMLElement} main */
@@ -98,7 +134,7 @@ function askForToken(main) {
   const advice = note(
     sessionStorage.getItem("token")
       ? "That token or key was not accepted. A key stops working when a newer one is given out."
-      : "Ask whoever runs it. The token stays in this tab.",
+      : "If you were given a link, open that. Otherwise ask whoever runs the server. The token stays in this tab.",
   );
   const row = box("row", element("label", {}, "Token", input), element("button", { className: "primary" }, "Continue"));
   main.replaceChildren(
@@ -108,29 +144,32 @@ function askForToken(main) {
   input.focus();
 }
 
-/** Each screen gets a new `main`, and stops when that leaves the page. */
+/** Each screen gets a new `main`, and stops when that leaves the page. @returns {Promise<void>} */
 async function route() {
   keepKey();
   const main = element("main");
   document.querySelector("main")?.replaceWith(main);
-  const [, kind, id] = location.hash.split("/").map(encodeURIComponent);
-  const screen = kind === "matches" && id ? matchScreen : kind === "tournaments" && id ? tournamentScreen : homeScreen;
+  const [, kind, ...ids] = location.hash.split("/").slice(0, 4).map(encodeURIComponent);
+  const screen = Object.hasOwn(SCREENS, kind) && (ids[0] || kind === "new") ? SCREENS[kind] : homeScreen;
+  if (screen === studentScreen) recallKey(ids[0]);
   let refresh;
   while (main.isConnected) {
     const started = performance.now();
     try {
-      refresh ??= await screen(main, await call("caller"), id);
+      refresh ??= await screen(main, await call("caller"), ...ids);
       const changing = await refresh();
-      trouble.hidden = true;
+      troubleBanner().hidden = true;
       if (!changing) return;
     } catch (error) {
-      if (error instanceof NeedsToken) return askForToken(main);
+      if (!main.isConnected) return;
+      if (error instanceof NeedsToken) return recallKey(ids[0]) ? route() : askForToken(main);
       complain(error);
-      if (error instanceof Refused) return;
+      if (error instanceof Refused && !error.isPassing) return;
       if (!(error instanceof TypeError && /fetch|load/i.test(error.message))) console.warn(error);
     }
-    // A page that is slow to make is asked for less often.
-    await pause(Math.max(REFRESH_MILLISECONDS, 2 * (performance.now() - started)));
+    // A page that is slow to make is asked for less often. A player's is slow only because it waits for play.
+    const spent = performance.now() - started;
+    await pause(screen === studentScreen ? REFRESH_MILLISECONDS - spent : Math.max(REFRESH_MILLISECONDS, 2 * spent));
   }
 }
 

@@ -2,6 +2,8 @@
 
 /** @typedef {Node | string | null | undefined | false} Child */
 
+const MOST_NARROW_COLUMNS = 3;
+
 /**
  * @template {keyof HTMLElementTagNameMap} T
  * @param {T} tag
@@ -44,12 +46,12 @@ export function shorten(text, length) {
 }
 
 /**
- * A table that scrolls sideways when it must. A number or null is a figure; a column of only nulls is left out.
+ * A table whose rows, on a narrow screen, become labelled figures. A number or null is a figure; a column of only nulls is left out.
  * @param {string[]} headings
  * @param {(Child | number)[][]} rows
  */
 export function table(headings, rows) {
-  const kept = [...headings.keys()].filter((column) => rows.some((row) => row[column] !== null));
+  const filled = [...headings.keys()].filter((column) => rows.some((row) => row[column] !== null));
   const className = (/** @type {number} */ column) =>
     rows.some((row) => typeof row[column] === "number") ? "number" : "";
   const cell = (/** @type {Child | number} */ value) =>
@@ -57,12 +59,23 @@ export function table(headings, rows) {
   const head = element(
     "tr",
     {},
-    ...kept.map((column) => element("th", { className: className(column), scope: "col" }, headings[column])),
+    ...filled.map((column) => element("th", { className: className(column), scope: "col" }, headings[column])),
   );
-  const body = rows.map((row) =>
-    element("tr", {}, ...kept.map((column) => element("td", { className: className(column) }, cell(row[column])))),
+  const labelledCell = (/** @type {(Child | number)[]} */ row, /** @type {number} */ column) => {
+    const node = element(
+      "td",
+      { className: row[column] === null ? "number none" : className(column) },
+      cell(row[column]),
+    );
+    node.dataset.label = headings[column];
+    return node;
+  };
+  const body = rows.map((row) => element("tr", {}, ...filled.map((column) => labelledCell(row, column))));
+  const parts = [element("thead", {}, head), element("tbody", {}, ...body)];
+  return box(
+    "card scroll",
+    element("table", { className: filled.length > MOST_NARROW_COLUMNS ? "folds" : "wraps" }, ...parts),
   );
-  return box("card scroll", element("table", {}, element("thead", {}, head), element("tbody", {}, ...body)));
 }
 
 /** @param {[string, string][]} pairs */
@@ -83,10 +96,28 @@ export function update(target, children) {
     else if (old !== node && !old.isEqualNode(node)) {
       const alike =
         old instanceof HTMLElement && node instanceof HTMLElement && old.cloneNode().isEqualNode(node.cloneNode());
-      const kept = alike && node.dataset.kept === undefined && old.childNodes.length === node.childNodes.length;
-      if (kept) update(old, [...node.childNodes]);
+      // A button has its own action, so one is never mended into another.
+      const mends =
+        alike &&
+        node.dataset.kept === undefined &&
+        node.tagName !== "BUTTON" &&
+        old.childNodes.length === node.childNodes.length;
+      if (mends) update(old, [...node.childNodes]);
       else old.replaceWith(node);
     }
   });
   while (target.childNodes.length > nodes.length) target.lastChild?.remove();
+}
+
+/** @param {Blob} blob @param {string} name */
+export function download(blob, name) {
+  const href = URL.createObjectURL(blob);
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 10_000);
+}
+
+/** A node that live updates leave as it is. @template {HTMLElement} T @param {T} node */
+export function kept(node) {
+  node.dataset.kept = "";
+  return node;
 }

@@ -1,6 +1,6 @@
 // The frame around a chart: its title, its size, its colours, and saving it.
 
-import { box, element, note, update } from "./dom.js";
+import { box, download, element, kept, note, update } from "./dom.js";
 
 /** @typedef {{ ink: string, card: string, muted: string, series: string[], ramp: (share: number) => string }} Theme */
 /** @typedef {(width: number, theme: Theme) => Element} Draw */
@@ -19,13 +19,6 @@ function currentTheme() {
     series: [dark ? "#56b4e9" : "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", dark ? "#f0e442" : "#56b4e9"],
     ramp: d3.interpolateLab(...(dark ? ["#222b3b", "#8fd0f7"] : ["#f1f6fb", "#084a7a"])),
   };
-}
-
-/** @param {Blob} blob @param {string} name */
-function download(blob, name) {
-  const href = URL.createObjectURL(blob);
-  element("a", { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 10_000);
 }
 
 /** @param {SVGSVGElement} svg @param {string} title @param {"svg" | "png"} format */
@@ -73,7 +66,7 @@ function frame() {
     canvas,
     element("figcaption", {}, caption),
   );
-  node.dataset.kept = "";
+  kept(node);
   return (/** @type {Chart} */ next) => {
     chart = next;
     [heading.textContent, caption.textContent] = [next.title, next.caption];
@@ -84,8 +77,7 @@ function frame() {
 
 /** A grid of charts. Calling it again reuses its frames. @param {string} [className] */
 export function gallery(className = "grid") {
-  const node = box(className);
-  node.dataset.kept = "";
+  const node = kept(box(className));
   /** @type {ReturnType<typeof frame>[]} */
   const frames = [];
   return (/** @type {(Chart | false | undefined)[]} */ charts) => {

@@ -1,6 +1,7 @@
 // The pages of a forecasting run and of the paper's claims.
 
-import { logLog, reliability } from "./charts.js";
+import { reliability, RELIABILITY_KEY } from "./charts.js";
+import { logLog } from "./curves.js";
 import { box, countOf, element, figureOf, note, table, tiles } from "./dom.js";
 import { gallery } from "./figure.js";
 import { forecasterCharts } from "./match.js";
@@ -15,7 +16,7 @@ function comparisonParts({ run, finding }, { event, model, recalibrated }) {
   ];
   const diagram = (/** @type {string} */ who, /** @type {Skill} */ skill) => ({
     title: `Reliability: ${who}`,
-    caption: `The chance of ${subject}, in tenths. Calibrated forecasts lie on the diagonal; larger dots were made more often.`,
+    caption: `The chance of ${subject}, in tenths. ${RELIABILITY_KEY}`,
     draw: reliability(skill.reliability),
   });
   return [

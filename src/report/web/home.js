@@ -1,85 +1,78 @@
 // The dashboard's first page: a form that starts a match, and the lists.
 
-import { call, messageOf } from "./api.js";
+import { call } from "./api.js";
 import { box, countOf, element, note, table, update } from "./dom.js";
+import { field, form, picker, problemLine } from "./fields.js";
 import { claimSeat } from "./seat.js";
+import { lineupOf } from "./study.js";
 
 const PERSON = "me";
+const OUTSIDERS = [
+  { name: PERSON, about: "You, in this browser" },
+  { name: "remote", about: "An outside agent, over gRPC" },
+];
+const USUAL_ROUNDS = { hosted: "1000000", crowd: "10000", person: "50" };
+/** With more seats than this, the last field fills all that are left. */
+const MOST_SEAT_FIELDS = 6;
 
-/** A text field that suggests names but takes any, options and all. @param {string} label @param {string} value @param {string} [list] */
-function field(label, value, list) {
-  const input = element("input", { value, spellcheck: false, autocomplete: "off", autocapitalize: "off" });
-  if (list) input.setAttribute("list", list);
-  input.onfocus = () => input.select();
-  return { input, node: element("label", {}, label, input) };
-}
-
-/** @param {string} id @param {{ name: string, about: string }[]} listings */
-function suggestions(id, listings) {
-  return element("datalist", { id }, ...listings.map(({ name, about }) => element("option", { value: name }, about)));
-}
-
-/** @param {Record<"games" | "agents", { name: string, about: string }[]>} catalogue */
+/** @param {Record<"games" | "agents", Listing[]>} catalogue */
 function startForm({ games, agents }) {
-  const [game, rounds, seed] = [
-    field("Game", "shapley", "games"),
-    field("Rounds", "1000000"),
-    field("Seed (optional)", ""),
-  ];
-  const [row, problem] = [box("row"), element("p", { className: "toned bad", role: "alert" })];
-  /** @type {ReturnType<typeof field>[]} */
-  const seats = [];
+  const game = picker("Game", games, "shapley");
+  const [rounds, seed] = [field("Rounds", { placeholder: USUAL_ROUNDS.hosted }), field("Seed (optional)", {})];
+  const [fields, problem] = [box("stack"), problemLine()];
+  /** @type {ReturnType<typeof picker>[]} */
+  let seats = [];
+  let seatCount = 0;
   const fit = (/** @type {number} */ count) => {
-    while (seats.length < count) seats.push(field(`Seat ${seats.length}`, "calibrated", "agents"));
-    seats.length = count;
-    update(
-      row,
-      seats.map((seat) => Object.assign(seat.node, { id: `seat-${seats.indexOf(seat)}` })),
-    );
+    if (count === seatCount) return;
+    seatCount = count;
+    const labels =
+      count > MOST_SEAT_FIELDS
+        ? ["Player 1", "The others"]
+        : d3.range(1, count + 1).map((/** @type {number} */ number) => `Player ${number}`);
+    seats = labels.map((/** @type {string} */ label) => picker(label, [...OUTSIDERS, ...agents], "calibrated"));
+    fields.replaceChildren(...seats.map((seat) => seat.node));
   };
-  const attempt = (/** @type {() => Promise<void>} */ work) => {
-    problem.textContent = "";
-    work().catch((error) => problem.replaceChildren(messageOf(error)));
+  const refit = async () => {
+    const { shape, is_crowd: isCrowd } = await call(`game?name=${encodeURIComponent(game.value())}`);
+    rounds.input.placeholder = isCrowd ? USUAL_ROUNDS.crowd : USUAL_ROUNDS.hosted;
+    fit(shape.length);
   };
-  const refit = async () => fit((await call(`game?name=${encodeURIComponent(game.input.value)}`)).shape.length);
   const start = async (/** @type {boolean} */ inPerson) => {
     await refit();
-    const names = seats.map((seat, index) => (inPerson && index === 0 ? PERSON : seat.input.value.trim()));
-    const length = inPerson && rounds.input.value === "1000000" ? "50" : rounds.input.value;
+    const names = seats.map((seat, index) => (inPerson && index === 0 ? PERSON : seat.value()));
+    const texts = names.map((name) => (name === PERSON ? "remote" : name));
+    if (seatCount > MOST_SEAT_FIELDS) texts[1] += ":count=rest";
     const { id } = await call("matches", {
-      game: game.input.value,
-      seats: names.map((name) => (name === PERSON ? "remote" : name)),
-      rounds: length,
+      game: game.value(),
+      seats: texts,
+      rounds: rounds.input.value || (names.includes(PERSON) ? USUAL_ROUNDS.person : rounds.input.placeholder),
       seed: seed.input.value,
     });
     if (names.includes(PERSON)) claimSeat(id, names.indexOf(PERSON));
     location.hash = `#/matches/${id}`;
   };
-  game.input.onchange = () => attempt(refit);
+  game.node.onchange = () => problem.attempt(refit);
   fit(2);
-  const others = [
-    { name: PERSON, about: "You, in this browser" },
-    { name: "remote", about: "An outside agent, over gRPC" },
-  ];
-  const onsubmit = (/** @type {Event} */ event) => {
-    event.preventDefault();
-    attempt(() => start(false));
-  };
-  return element(
-    "form",
-    { className: "card stack", onsubmit },
-    box("row", game.node, rounds.node, seed.node),
-    row,
-    note("Clear a field to see its choices. Options follow a name, as in blackwell:epsilon=0.05 or random:players=3."),
-    box(
-      "row",
-      element("button", { className: "primary" }, "Start match"),
-      element("button", { type: "button", onclick: () => attempt(() => start(true)) }, "Play seat 0 myself"),
-      problem,
-    ),
-    suggestions("games", games),
-    suggestions("agents", [...others, ...agents]),
+  const inPerson = element(
+    "button",
+    { type: "button", onclick: () => problem.attempt(() => start(true)) },
+    "Play as Player 1",
   );
+  return form(
+    "match",
+    () => problem.attempt(() => start(false)),
+    game.node,
+    fields,
+    box("row", rounds.node, seed.node),
+    box("row", element("button", { className: "primary" }, "Start match"), inPerson, problem.node),
+  );
+}
+
+/** @param {MatchInfo["seats"]} seats */
+function seatsText(seats) {
+  const names = seats.map((seat) => (seat.open ? "(open)" : seat.name || seat.agent));
+  return names.length > MOST_SEAT_FIELDS ? lineupOf({ lineup: names }) : names.join(", ");
 }
 
 /**
@@ -117,14 +110,13 @@ export async function homeScreen(main, caller) {
       link("matches", info.id, info.game),
       info.state,
       `${countOf(info.rounds)} of ${countOf(info.total_rounds)}`,
-      info.seats.map((seat) => (seat.open ? "(open)" : seat.name || seat.agent)).join(", "),
+      seatsText(info.seats),
       element("code", {}, info.id),
     ],
   );
-  const advice = "No tournaments yet. Start one with: equicast tournament run FILE.toml --server ADDR";
   const tournaments = listing(
     "tournaments",
-    owns ? advice : "No tournaments to show.",
+    owns ? "No tournaments yet." : "No tournaments to show.",
     ["Name", "State", "Matches", "Id"],
     (/** @type {TournamentInfo} */ info) => [
       link("tournaments", info.id, info.name),
@@ -133,7 +125,9 @@ export async function homeScreen(main, caller) {
       element("code", {}, info.id),
     ],
   );
-  if (owns) main.append(box("stack", element("h1", {}, "Start a match")), startForm(await call("catalogue")));
-  main.append(element("h2", {}, "Matches"), matches.node, element("h2", {}, "Tournaments"), tournaments.node);
+  const maker = owns && element("a", { className: "button", href: "#/new" }, "Make a tournament");
+  if (owns)
+    main.append(box("row title", element("h1", {}, "Start a match"), maker), startForm(await call("catalogue")));
+  main.append(element("h2", {}, "Tournaments"), tournaments.node, element("h2", {}, "Matches"), matches.node);
   return async () => Boolean(await Promise.all([matches.refresh(), tournaments.refresh()]));
 }

@@ -1,9 +1,11 @@
 // A match's page.
 
-import { heatMap, logLog, payoffPlane, reliability, triangle } from "./charts.js";
+import { heatMap, payoffPlane, reliability, RELIABILITY_KEY, triangle } from "./charts.js";
+import { logLog, percentLabel } from "./curves.js";
 import { crowdCharts, crowdTiles, populationsTable } from "./crowd.js";
 import { countOf, element, figureOf, note, table, tiles } from "./dom.js";
 import { gallery } from "./figure.js";
+import { payoffMatrix } from "./payoffs.js";
 
 const TONES = { within: "good", approaching: "warn", not_approaching: "bad" };
 const MOST_SEATS_DRAWN = 8;
@@ -23,7 +25,7 @@ export function forecasterCharts(who, scores, outcomes) {
   return [
     diagrams.reliability.length > 0 && {
       title: `Reliability: ${who}`,
-      caption: `${score} Calibrated forecasts lie on the diagonal; larger dots were made more often.`,
+      caption: `${score} ${RELIABILITY_KEY}`,
       draw: reliability(diagrams.reliability),
     },
     diagrams.triangle.length > 0 && {
@@ -34,30 +36,53 @@ export function forecasterCharts(who, scores, outcomes) {
   ];
 }
 
+/** @param {Summary} summary @param {(point: Checkpoint) => Maybe} of @returns {[number, Maybe][]} */
+export function along({ checkpoints }, of) {
+  return checkpoints.map((point) => [point.round, of(point)]);
+}
+
 /** @param {Summary} summary */
-function convergenceChart({ checkpoints, verdict }) {
-  const along = (/** @type {(point: Checkpoint) => Maybe} */ of) =>
-    checkpoints.map((point) => /** @type {[number, Maybe]} */ ([point.round, of(point)]));
+export function gapCaption({ verdict }) {
+  return `The gap is the most that a player could gain by swapping actions, as a share of ${verdict.scale ?? "the payoff range"}.`;
+}
+
+/** The gap, with what applies to it alone. @param {Summary} summary */
+function convergenceChart(summary) {
   const bound = (/** @type {Checkpoint} */ point) =>
     point.players.every((seat) => biasOf(seat) !== null) ? d3.max(point.players, biasOf) : null;
   // The bound is for best responders, and a remote seat need not be one.
-  const bounded = checkpoints.every((point) => point.relative_gap <= (bound(point) ?? -1) + 1e-9);
+  const bounded = summary.checkpoints.every((point) => point.relative_gap <= (bound(point) ?? -1) + 1e-9);
+  const curves = [
+    { name: "Gap", points: along(summary, (point) => point.relative_gap) },
+    { name: "Calibration bound", points: bounded ? along(summary, bound) : [], dashed: true },
+    { name: "Tolerance", points: along(summary, () => summary.verdict.tolerance), muted: true },
+  ];
   return {
     title: "Convergence",
-    caption: `The gap is the most that a player could gain by swapping actions, as a share of ${verdict.scale ?? "the payoff range"}.${bounded ? " Best-responding to the forecasts keeps it under the worst calibration score." : ""}`,
-    draw: logLog("Gap and distance", [
-      { name: "Gap", points: along((point) => point.relative_gap) },
-      { name: "Distance to equilibrium", points: along((point) => point.ce_distance) },
-      { name: "Distance to the target", points: along((point) => point.mediator_distance) },
-      { name: "Calibration bound", points: bounded ? along(bound) : [], dashed: true },
-      { name: "Tolerance", points: along(() => verdict.tolerance), muted: true },
-    ]),
+    caption:
+      gapCaption(summary) +
+      (bounded ? " Best-responding to the forecasts keeps it under the worst calibration score." : ""),
+    draw: logLog("Gap", curves, percentLabel),
   };
 }
 
+/** @param {Summary} summary */
+function distanceChart(summary) {
+  const curves = [
+    { name: "To the nearest equilibrium", points: along(summary, (point) => point.ce_distance) },
+    { name: "To the mediator's target", points: along(summary, (point) => point.mediator_distance) },
+  ];
+  return (
+    curves.some((curve) => curve.points.some((point) => point[1] !== null)) && {
+      title: "Distance",
+      caption: "From the joint play so far, in L1, which is at most 2. The tolerance does not apply to it.",
+      draw: logLog("L1 distance", curves),
+    }
+  );
+}
+
 /** Heat maps on one colour scale, for those of `heat`'s distributions that are there. @param {Heat} heat @param {[string, string][]} texts */
-export function jointCharts(heat, texts) {
-  const high = Math.max(...heat.joints.flat());
+export function jointCharts(heat, texts, high = Math.max(...heat.joints.flat())) {
   const format = d3.format(high < 0.02 ? ".2~%" : ".1~%");
   const partial = heat.partial ? " Only the most played rows and columns are shown." : "";
   return texts.map(
@@ -65,7 +90,7 @@ export function jointCharts(heat, texts) {
       heat.joints[index].length > 0 && {
         title,
         caption: caption + partial,
-        draw: heatMap(heat.rows, heat.columns, heat.joints[index], [0, high], format),
+        draw: heatMap(heat.rows, heat.columns, heat.joints[index], [0, high], format, false),
       },
   );
 }
@@ -152,7 +177,7 @@ function playersTable({ summary, seats, match }) {
 
 /** @param {Summary} summary @returns {[string, string]} */
 function gapTile({ relative_gap: gap, verdict }) {
-  return [`Gap, as a share of ${verdict.scale ?? "the payoff range"}`, `${figureOf(100 * gap)}%`];
+  return [`Gap, as a share of ${verdict.scale ?? "the payoff range"}`, percentLabel(gap)];
 }
 
 /** @param {Summary} summary @returns {[string, string][]} */
@@ -178,9 +203,34 @@ export function matchHeading({ summary, seed, match, recorded, crowd_size: size 
   return element("div", {}, element("h1", {}, summary.game || "Untitled game"), note(facts.join(" · ")));
 }
 
+/** The engine's remarks count seats from 0, and the pages count players from 1. @param {string} text */
+function byPlayer(text) {
+  return text.replace(/\bseat (\d+)/g, (_, seat) => `Player ${Number(seat) + 1}`);
+}
+
+/** @param {MatchView} view */
+export function verdictBanner({ summary, match }) {
+  const remarks = [
+    match?.paused && `Paused: ${match.paused}.`,
+    summary.stopped && `Stopped early: ${byPlayer(summary.stopped)}.`,
+  ];
+  const tone = summary.rounds === 0 ? "" : summary.verdict.met_gap ? "warn" : TONES[summary.verdict.status];
+  return element("p", { className: `banner ${tone}` }, [...remarks, summary.verdict.text].filter(Boolean).join(" "));
+}
+
+/** @param {MatchView} view */
+function gameParts({ table: game }) {
+  const tooLarge = element(
+    "p",
+    { className: "muted lead" },
+    "There are too many to show. The command equicast game convert writes them to a file.",
+  );
+  return [element("h2", {}, "Payoffs"), game ? payoffMatrix(game, game.players) : tooLarge];
+}
+
 /** Returns a function from a view to the page's parts, which keeps its charts' frames from call to call. */
 export function matchPage() {
-  const [top, joint, forecasts] = [gallery(), gallery(), gallery("grid pairs")];
+  const [top, forecasts] = [gallery(), gallery("grid pairs")];
   const crowdParts = (/** @type {MatchView} */ view, /** @type {CrowdResult} */ crowd) => [
     tiles([gapTile(view.summary), ...crowdTiles(view.summary, crowd)]),
     top([convergenceChart(view.summary), ...crowdCharts(view, crowd)]),
@@ -190,34 +240,32 @@ export function matchPage() {
   ];
   const denseParts = (/** @type {MatchView} */ view) => [
     tiles([gapTile(view.summary), ...jointTiles(view.summary)]),
-    top([convergenceChart(view.summary), view.seats.length === 2 && payoffChart(view)]),
-    joint(view.heat ? jointCharts(view.heat, jointTexts(view.summary)) : []),
+    top([
+      convergenceChart(view.summary),
+      distanceChart(view.summary),
+      ...(view.heat ? jointCharts(view.heat, jointTexts(view.summary)) : []),
+      view.seats.length === 2 && payoffChart(view),
+    ]),
+    ...gameParts(view),
     element("h2", {}, "Players"),
     playersTable(view),
   ];
   return (/** @type {MatchView} */ view) => {
     const { summary, seats } = view;
-    const remarks = [
-      view.match?.paused && `Paused: ${view.match.paused}.`,
-      summary.stopped && `Stopped early: ${summary.stopped}.`,
-    ];
-    const tone = summary.rounds === 0 ? "" : summary.verdict.met_gap ? "warn" : TONES[summary.verdict.status];
-    const verdict = element(
-      "p",
-      { className: `banner ${tone}`, id: "verdict" },
-      [...remarks, summary.verdict.text].filter(Boolean).join(" "),
-    );
-    if (summary.rounds === 0) return [verdict];
+    const verdict = Object.assign(verdictBanner(view), { id: "verdict" });
+    if (summary.rounds === 0) return [verdict, ...(view.table ? gameParts(view) : [])];
     const charts = summary.players
       .slice(0, MOST_SEATS_DRAWN)
-      .flatMap((player, seat) => forecasterCharts(seats[seat].name || `Seat ${seat}`, player, seats[seat].outcomes));
+      .flatMap((player, seat) =>
+        forecasterCharts(seats[seat].name || `Player ${seat + 1}`, player, seats[seat].outcomes),
+      );
     return [
       verdict,
       view.recorded?.finding && element("p", { className: "banner" }, view.recorded.finding),
       ...(summary.crowd ? crowdParts(view, summary.crowd) : denseParts(view)),
       forecasts(charts),
       ...(view.recorded ? groupsTable(view.recorded) : []),
-      ...summary.notices.map((notice) => note(`Note: ${notice}.`)),
+      ...summary.notices.map((notice) => note(`Note: ${byPlayer(notice)}.`)),
     ];
   };
 }

@@ -1,133 +1,253 @@
-// A person in a seat. The tab keeps the seat's secret, so a reload takes the seat back.
+// A person in a seat.
 
-import { call, messageOf, pause, Refused } from "./api.js";
-import { box, element, figureOf, note, table, update } from "./dom.js";
+import { call, messageOf, NeedsToken, pause, Refused } from "./api.js";
+import { box, countOf, element, kept, note, table, update } from "./dom.js";
+import { exactly, payoffMatrix } from "./payoffs.js";
+
+/** @typedef {{ seat: number, secret?: string }} Claim */
+
+/** While a person thinks, the server is asked this often, which shows that they are there. */
+const THINKING_MILLISECONDS = 1500;
+const MOST_ROUNDS_LISTED = 100;
+const MOST_OUTCOMES_LISTED = 16;
+
+/** The browser keeps a seat's secret, so that any tab can take it back. @param {string} id @param {number} seat */
+export function hasSecret(id, seat) {
+  return localStorage.getItem(`secret ${id} ${seat}`) !== null;
+}
 
 /** @param {string} id @param {number} seat */
 export function claimSeat(id, seat) {
-  const secret = [...crypto.getRandomValues(new Uint32Array(4))]
-    .map((word) => word.toString(16).padStart(8, "0"))
-    .join("");
-  sessionStorage.setItem(`seat ${id}`, JSON.stringify({ seat, secret }));
+  const words = [...crypto.getRandomValues(new Uint32Array(4))].map((word) => word.toString(16).padStart(8, "0"));
+  if (!hasSecret(id, seat)) localStorage.setItem(`secret ${id} ${seat}`, words.join(""));
+  sessionStorage.setItem(`seat ${id}`, String(seat));
 }
 
-/** @param {string} id @returns {{ seat: number, secret: string } | null} */
+/** The seat that this tab plays. @param {string} id @returns {Claim | null} */
 export function claimOn(id) {
-  return JSON.parse(sessionStorage.getItem(`seat ${id}`) ?? "null");
+  const seat = sessionStorage.getItem(`seat ${id}`);
+  return seat === null ? null : { seat: Number(seat), secret: localStorage.getItem(`secret ${id} ${seat}`) ?? "" };
 }
 
-/** Takes an entrant to a match in which it is its turn. @param {string} id @param {string} name */
-export function entryPanel(id, name) {
-  const status = element("p", { role: "status" }, "Connect an agent with your key, or play here in its place.");
-  const enter = async () => {
-    button.disabled = true;
-    try {
-      while (node.isConnected) {
-        status.textContent = "Waiting for an opponent…";
-        const turn = await call(`tournaments/${id}/enter`, {});
-        if (turn.ended || !node.isConnected) return;
-        if (turn.waiting) continue;
-        claimSeat(turn.match_id, turn.seat);
-        location.hash = `#/matches/${turn.match_id}`;
-        return;
-      }
-    } catch (error) {
-      status.textContent = messageOf(error);
-      button.disabled = false;
+/** A match as one seat follows it: who plays, the scores, and the latest rounds. */
+class Scorecard {
+  /** @param {string} id @param {number} seat @param {Setting} setting */
+  constructor(id, seat, setting) {
+    this.path = `matches/${id}/rounds?seat=${seat}`;
+    this.setting = setting;
+    /** Its place among the seats that are shown. */
+    this.own = setting.seats.findIndex((shown) => shown.seat === seat);
+    this.view = setting.seats[this.own].view;
+    this.names = setting.seats.map(({ agent, entrant, view }, place) => {
+      if (place === this.own) return "You";
+      return entrant && entrant !== "browser"
+        ? entrant
+        : agent.startsWith("remote")
+          ? view.name
+          : `${view.name} (${agent})`;
+    });
+    this.scores = setting.seats.map(() => 0);
+    /** Newest first. @type {PlayedRound[]} */
+    this.latest = [];
+  }
+
+  /** @param {number} round */
+  async catchUpTo(round) {
+    while ((this.latest[0]?.round ?? 0) < round) {
+      /** @type {{ rounds: PlayedRound[] }} */
+      const { rounds } = await call(`${this.path}&from=${(this.latest[0]?.round ?? 0) + 1}`);
+      if (rounds.length === 0) return;
+      for (const { moves } of rounds) moves.forEach((move, place) => (this.scores[place] += move.payoff));
+      this.latest = [...rounds.reverse(), ...this.latest].slice(0, MOST_ROUNDS_LISTED);
     }
-  };
-  const button = element("button", { onclick: enter }, "Play in this browser");
-  const heading = element("h3", {}, `You are ${name}`);
-  const node = element("section", { className: "card stack", id: "entry" }, heading, status, box("row", button));
-  node.dataset.kept = "";
-  return node;
+  }
+
+  /** @param {PlayedRound} round @param {number} place */
+  label({ moves }, place) {
+    return this.setting.seats[place].view.actions[moves[place].action];
+  }
+
+  score() {
+    return this.names.map((name, place) => `${name} ${exactly(this.scores[place])}`).join(" · ");
+  }
+
+  recap() {
+    const [last] = this.latest;
+    if (!last) return "";
+    const own = last.moves[this.own];
+    const theirs = this.names.flatMap((name, place) =>
+      place === this.own ? [] : `${name} played ${this.label(last, place)}`,
+    );
+    const mine = own.substituted
+      ? `the server played ${this.label(last, this.own)} for you`
+      : `you played ${this.label(last, this.own)}`;
+    return `Last round ${[mine, ...theirs].join(", ")}. You got ${exactly(own.payoff)}.`;
+  }
+
+  history() {
+    if (this.latest.length === 0) return [];
+    const cell = (/** @type {PlayedRound} */ round, /** @type {number} */ place) =>
+      `${this.label(round, place)}${round.moves[place].substituted ? "*" : ""} (${exactly(round.moves[place].payoff)})`;
+    const rows = this.latest.map((round) => [
+      countOf(round.round),
+      ...this.names.map((_, place) => cell(round, place)),
+    ]);
+    const isMarked = this.latest.some((round) => round.moves.some((move) => move.substituted));
+    return [
+      element("h3", {}, this.latest[0].round > rows.length ? `The last ${rows.length} rounds` : "History"),
+      box("tall history", table(["Round", ...this.names], rows)),
+      isMarked && note("* Made by the server, for a player who was late or away."),
+    ];
+  }
+
+  payoffs() {
+    const { actions, outcomes, payoffs } = this.view;
+    const heading = element("h3", {}, "Payoffs");
+    if (this.setting.table) return [heading, payoffMatrix(this.setting.table, this.names, this.own)];
+    if (!outcomes || !payoffs || outcomes.length > MOST_OUTCOMES_LISTED) return [];
+    return [
+      heading,
+      table(
+        ["Yours", ...outcomes],
+        payoffs.map((row, action) => [actions[action], ...row.map(exactly)]),
+      ),
+    ];
+  }
+
+  /** @param {Turn} turn */
+  advice({ best_response: response, forecast }) {
+    if (response === null) return [];
+    const { actions, outcomes } = this.view;
+    const isOfPayoffs = !this.setting.has_outcomes;
+    const labels = isOfPayoffs ? actions : outcomes;
+    const format = isOfPayoffs ? exactly : d3.format(".0%");
+    const parts =
+      labels && labels.length <= MOST_OUTCOMES_LISTED
+        ? forecast.map((value, index) => `${labels[index]} ${format(value)}`)
+        : [];
+    const subject = this.setting.subject ?? "what the others will play";
+    return [
+      element("h3", {}, "Advice"),
+      parts.length > 0 && element("p", {}, `A forecast of ${subject}: ${parts.join(" · ")}.`),
+      note(`The best response to your forecast is ${actions[response]}, shown filled. You need not follow it.`),
+    ];
+  }
 }
 
-/** @param {SeatView} own @param {number[]} forecast */
-function payoffTable({ actions, outcomes, payoffs }, forecast) {
-  if (!outcomes || !payoffs || outcomes.length > 16) return null;
-  const rows = payoffs.map((row, action) => [actions[action], ...row]);
-  const chances = forecast.length > 0 ? [["Forecast", ...forecast]] : [];
-  return table(["Your payoff", ...outcomes], [...rows, ...chances]);
+/** The time left for a move. It counts down by itself. */
+function countdown() {
+  const node = element("span", { className: "clock", role: "timer" });
+  /** @type {Maybe} */
+  let due = null;
+  const draw = () => {
+    node.textContent = due === null ? "" : `${Math.max(0, Math.floor((due - performance.now()) / 1000))} s left`;
+  };
+  const ticking = setInterval(draw, 250);
+  const set = (/** @type {Maybe} */ seconds) => {
+    due = seconds === null ? null : performance.now() + 1000 * seconds;
+    draw();
+  };
+  return { node, set, stop: () => clearInterval(ticking) };
 }
 
 /**
- * The panel in which the claimed seat is played. It stops when it leaves the page.
- * @param {string} id @param {{ seat: number, secret: string }} claim @param {SeatView[]} seats @param {() => void} onRound
+ * Plays the claimed seat in `slot`, until the match ends or the slot leaves the page. Resolves to the final score, or
+ * to null if the seat was lost first.
+ * @param {HTMLElement} slot @param {string} id @param {Claim} claim @param {() => void} onRound
  */
-export function seatPanel(id, claim, seats, onRound) {
-  const own = seats[claim.seat];
-  const [heading, status, details] = [
-    element("h3", {}, `You are ${own.name}`),
+export async function playSeat(slot, id, claim, onRound = () => {}) {
+  const card = new Scorecard(id, claim.seat, (await call(`matches/${id}/rounds?seat=${claim.seat}`)).setting);
+  const [status, clock, score] = [
     element("p", { role: "status" }, "Taking your seat…"),
-    box(""),
+    countdown(),
+    element("p", { className: "score" }),
   ];
+  const [told, recap, details] = [box(""), element("p"), box("stack")];
   /** The round that may be played now, or 0. */
   let open = 0;
-  const buttons = own.actions.map((label, action) =>
-    element("button", { onclick: () => open > 0 && visit([open, action]) }, label || String(action)),
-  );
-  const node = element(
-    "section",
-    { className: "card stack", id: "seat" },
-    heading,
-    status,
-    box("row", ...buttons),
-    details,
-  );
-  node.dataset.kept = "";
-  const recap = (/** @type {number[]} */ actions) => {
-    const outcome = actions.reduce(
-      (index, action, seat) => (seat === claim.seat ? index : index * seats[seat].actions.length + action),
-      0,
-    );
-    const played = actions
-      .map((action, seat) => `${seat === claim.seat ? "you" : seats[seat].name} played ${seats[seat].actions[action]}`)
-      .join(", ");
-    const payoff = own.payoffs?.[actions[claim.seat]]?.[outcome];
-    return actions.length > 0
-      ? ` Last round ${played}${payoff === undefined ? "" : `; you got ${figureOf(payoff)}`}.`
-      : "";
-  };
-  /** @param {[number, number] | null} play */
-  async function visit(play) {
+  /** A move is sent again until its round is over, since a restart may have lost it. @type {[number, number] | null} */
+  let play = null;
+  let wake = () => {};
+  const wait = (/** @type {number} */ action) => {
     open = 0;
-    do {
+    clock.set(null);
+    buttons.forEach((button) => (button.disabled = true));
+    status.textContent = `You chose ${card.view.actions[action]}. Waiting for the others…`;
+  };
+  const choose = (/** @type {number} */ action) => {
+    play = [open, action];
+    wait(action);
+    wake();
+  };
+  const buttons = card.view.actions.map((label, action) =>
+    element("button", { disabled: true, onclick: () => choose(action) }, label || String(action)),
+  );
+  const rivals = card.names.filter((_, place) => place !== card.own).join(", ");
+  const heading = element("h2", {}, `You are ${card.view.name}${rivals && `, with ${rivals}`}`);
+  const parts = [heading, score, box("head", status, clock.node), told, box("moves", ...buttons), recap, details];
+  slot.replaceChildren(kept(element("section", { className: "card stack", id: "seat" }, ...parts)));
+
+  const showRounds = (/** @type {Turn | null} */ turn) => {
+    score.textContent = `Score: ${card.score()}`;
+    recap.textContent = card.recap();
+    update(details, [...(turn ? card.advice(turn) : []), ...card.payoffs(), ...card.history()]);
+  };
+  const offer = (/** @type {Turn} */ turn) => {
+    if (open !== turn.round) onRound();
+    open = turn.round;
+    play = null;
+    clock.set(turn.seconds_left);
+    status.textContent = `Round ${countOf(open)} of ${countOf(card.setting.total_rounds)}: choose your action.`;
+    buttons.forEach((button, action) =>
+      Object.assign(button, { disabled: false, className: action === turn.best_response ? "primary" : "" }),
+    );
+    const advised = turn.recommendation === null ? null : card.view.actions[turn.recommendation];
+    update(told, [
+      advised !== null && element("p", { className: "banner" }, `The mediator tells you, and nobody else: ${advised}.`),
+    ]);
+    showRounds(turn);
+  };
+  const finish = (/** @type {string} */ text) => {
+    clock.set(null);
+    status.textContent = text;
+    buttons.forEach((button) => (button.hidden = true));
+    told.replaceChildren();
+    showRounds(null);
+    onRound();
+  };
+
+  try {
+    while (slot.isConnected) {
       try {
+        /** @type {Turn} */
         const turn = await call(`matches/${id}/seat`, { ...claim, play });
-        if (!turn.waiting) return show(turn);
-        status.textContent = "Waiting for the other seats…";
+        if (turn.elsewhere) return null;
+        await card.catchUpTo(turn.ended ? Infinity : (turn.round ?? 1) - 1);
+        if (turn.ended) {
+          finish(`The match is ${turn.ended}.`);
+          return card.score();
+        }
+        if (turn.waiting && !play && turn.submitted !== undefined) {
+          wait(turn.submitted);
+          showRounds(null);
+        }
+        // A click may have come while this turn was on its way.
+        if (turn.waiting || (play && play[0] >= turn.round)) continue;
+        offer(turn);
+        await Promise.race([pause(THINKING_MILLISECONDS), new Promise((resolve) => (wake = () => resolve(null)))]);
       } catch (error) {
-        status.textContent = messageOf(error);
-        if (error instanceof Refused) return sessionStorage.removeItem(`seat ${id}`);
+        if (error instanceof NeedsToken) throw error;
+        if (error instanceof Refused && !error.isPassing) {
+          sessionStorage.removeItem(`seat ${id}`);
+          finish(error.message);
+          return null;
+        }
+        status.textContent = `${messageOf(error)} Trying again…`;
         await pause(1000);
       }
-    } while (node.isConnected);
+    }
+    return null;
+  } finally {
+    clock.stop();
   }
-  /** @param {{ round: number, forecast: number[], best_response: Maybe, recommendation: Maybe, last_actions: number[], ended?: string }} turn */
-  function show(turn) {
-    open = turn.ended ? 0 : turn.round;
-    status.textContent =
-      (turn.ended ? `The match is ${turn.ended}.` : `Round ${turn.round}: choose your action.`) +
-      recap(turn.last_actions);
-    buttons.forEach((button, action) =>
-      Object.assign(button, { hidden: Boolean(turn.ended), className: action === turn.best_response ? "primary" : "" }),
-    );
-    const advice =
-      turn.best_response !== null &&
-      note(
-        `The best response to your own calibrated forecast is ${own.actions[turn.best_response]}, shown filled. You need not follow it. The table has a row for each of your actions.`,
-      );
-    const told =
-      turn.recommendation !== null &&
-      element(
-        "p",
-        { className: "banner" },
-        `The mediator tells you, and nobody else: ${own.actions[turn.recommendation]}.`,
-      );
-    update(details, turn.ended ? [] : [box("stack", told, advice, payoffTable(own, turn.forecast))]);
-    onRound();
-  }
-  visit(null);
-  return node;
 }

@@ -1,14 +1,16 @@
 // Many runs of some line-ups: how they converged, and where they ended.
 
-import { logLog, payoffPlane } from "./charts.js";
+import { payoffPlane } from "./charts.js";
+import { logLog, percentLabel } from "./curves.js";
 import { countOf, element, figureOf, note, table } from "./dom.js";
 import { gallery } from "./figure.js";
 import { jointCharts } from "./match.js";
 
 const MOST_JOINTS_DRAWN = 4;
 
-/** @param {{ lineup: string[] }} study */
-export function lineupOf({ lineup }) {
+/** @param {{ lineup: string[], place?: string }} study @returns {string} */
+export function lineupOf({ lineup, place }) {
+  if (place) return `${lineupOf({ lineup })} in ${place}`;
   if (lineup.every((name) => name === lineup[0])) return `${lineup[0]} (all seats)`;
   if (lineup.length <= 6) return lineup.join(" v ");
   const counts = d3.rollups(
@@ -19,8 +21,8 @@ export function lineupOf({ lineup }) {
   return counts.map((/** @type {[string, number]} */ [name, count]) => `${countOf(count)} ${name}`).join(", ");
 }
 
-/** @param {Study[]} studies @param {"gap" | "distance"} measure @param {number} [tolerance] */
-export function bandChart(studies, measure, tolerance) {
+/** @param {Study[]} studies @param {"gap" | "distance"} measure @param {number} [tolerance] @param {string | null} [scale] */
+export function bandChart(studies, measure, tolerance, scale) {
   const curves = studies.map((study) => {
     const points = study.curve.flatMap(({ round, [measure]: spread }) => (spread ? [{ round, ...spread }] : []));
     return {
@@ -29,17 +31,21 @@ export function bandChart(studies, measure, tolerance) {
       band: points.map((point) => /** @type {[number, number, number]} */ ([point.round, point.q10, point.q90])),
     };
   });
-  const [title, label] =
-    measure === "gap"
-      ? ["Gap to equilibrium", "Share of the payoff range"]
-      : ["Distance to equilibrium", "L1 distance"];
+  const [title, label] = measure === "gap" ? ["Gap to equilibrium", "Gap"] : ["Distance to equilibrium", "L1 distance"];
   const level = {
     name: "Tolerance",
     points: studies[0].curve.map(({ round }) => /** @type {[number, Maybe]} */ ([round, tolerance ?? null])),
     muted: true,
   };
-  const caption = "The median over the runs, in a band from the 10th to the 90th percentile. Zero lies on the floor.";
-  return curves.some((curve) => curve.points.length > 0) && { title, caption, draw: logLog(label, [...curves, level]) };
+  const unit = measure === "gap" ? `As a share of ${scale ?? "the payoff range"}. ` : "";
+  const caption = `${unit}The median over the runs, in a band from the 10th to the 90th percentile.`;
+  return (
+    curves.some((curve) => curve.points.length > 0) && {
+      title,
+      caption,
+      draw: logLog(label, [...curves, level], measure === "gap" ? percentLabel : undefined),
+    }
+  );
 }
 
 /** @param {Study[]} studies */
@@ -101,7 +107,7 @@ export function studyPage(view) {
       { className: "muted lead" },
       `${countOf(studies[0].runs)} runs of ${countOf(view.rounds)} rounds · seed ${view.seed}`,
     ),
-    gallery()([bandChart(studies, "gap", view.tolerance)]),
+    gallery()([bandChart(studies, "gap", view.tolerance, view.scale)]),
     ...view.lineups.flatMap((lineup) => lineupParts(view, lineup)),
     ...view.notices.map((notice) => note(`Note: ${notice}.`)),
   ];

@@ -1,41 +1,31 @@
 // A tournament's page.
 
 import { heatMap, intervals } from "./charts.js";
-import { box, countOf, element, note, table, update } from "./dom.js";
+import { box, countOf, element, kept, note, table, update } from "./dom.js";
 import { gallery } from "./figure.js";
 import { bandChart, lineupOf, outcomesTable } from "./study.js";
 
 const CURVES_AT_ONCE = 6;
 const MOST_CANCELLATIONS_SHOWN = 50;
+const MOST_ENTRANTS_CROSSED = 60;
 
-/** A game's line-ups, a few at a time, each group under a name for the menu. @param {Study[]} studies */
-function groupStudies(studies) {
-  /** @type {Map<string, Study[]>} */
-  const groups = new Map();
-  for (const [game, all] of d3.group(studies, (/** @type {Study} */ study) => study.game)) {
-    for (let first = 0; first < all.length; first += CURVES_AT_ONCE) {
-      const part = all.slice(first, first + CURVES_AT_ONCE);
-      groups.set(all.length > CURVES_AT_ONCE ? `${game}: line-ups ${first + 1} to ${first + part.length}` : game, part);
-    }
-  }
-  return groups;
-}
-
-/** @param {TournamentView["results"]} results */
-function standingsCharts({ standings, head_to_head: pairings }) {
-  const ranked = standings.filter((standing) => standing.mean_payoff !== null);
-  const labels = ranked.map((standing) => standing.agent);
+/** @param {TournamentView} view */
+function standingsCharts({ results: { standings, head_to_head: pairings }, places }) {
+  const ranked = standings.filter((_, index) => places[index] !== null);
+  const labels = ranked.slice(0, MOST_ENTRANTS_CROSSED).map((standing) => standing.agent);
   const payoffs = new Map(pairings.map((pairing) => [`${pairing.agent}\n${pairing.opponent}`, pairing.mean_payoff]));
   const cells = labels.flatMap((agent) => labels.map((opponent) => payoffs.get(`${agent}\n${opponent}`) ?? null));
+  const spread = ranked.some((standing) => standing.ci_low !== null) ? ", with 95% intervals over repetitions" : "";
+  const part = ranked.length > labels.length ? ` The first ${labels.length} entrants are shown.` : "";
   return [
     ranked.length > 0 && {
       title: "Standings",
-      caption: "From 0 at a seat's lowest payoff to 1 at its highest, with 95% intervals over repetitions.",
+      caption: `From 0 at a seat's lowest payoff to 1 at its highest${spread}.`,
       draw: intervals(ranked),
     },
-    pairings.some((pairing) => pairing.agent !== pairing.opponent) && {
+    cells.some((cell, index) => cell !== null && index % (labels.length + 1) > 0) && {
       title: "Head to head",
-      caption: "The row's normalised payoff in its matches against the column.",
+      caption: `The row's normalised payoff in its matches against the column. The columns are in the rows' order.${part}`,
       draw: heatMap(
         { title: "Entrant", labels },
         { title: "Opponent", labels },
@@ -47,36 +37,110 @@ function standingsCharts({ standings, head_to_head: pairings }) {
   ];
 }
 
-/** The curves of the line-ups chosen in a menu. */
+/** @param {TournamentView} view */
+function standingsParts({ results: { standings }, places }) {
+  if (standings.every((standing) => standing.mean_payoff === null)) {
+    const names = standings.map((standing) => standing.agent).join(", ");
+    return [
+      box(
+        "card stack",
+        note("No match has a result yet, so there are no standings."),
+        element("p", {}, `Entrants: ${names}`),
+      ),
+    ];
+  }
+  const rows = standings.map((row, index) => [
+    row.agent,
+    places[index] ?? (row.mostly_substituted ? "not ranked*" : "not played"),
+    row.mean_payoff,
+    row.ci_low,
+    row.ci_high,
+    row.raw_payoff,
+    row.seats,
+    row.swap_regret,
+    row.calibration_l1,
+    row.decision_bias,
+    row.substitutions || null,
+    row.forfeits || null,
+    row.cancelled || null,
+  ]);
+  const headings = [
+    "Entrant",
+    "Place",
+    "Normalised payoff",
+    "95% from",
+    "to",
+    "Per round",
+    "Seats",
+    "Swap regret",
+    "Calibration",
+    "Decision bias",
+    "Substituted",
+    "Forfeits",
+    "Cancelled",
+  ];
+  return [
+    Object.assign(table(headings, rows), { id: "standings" }),
+    standings.some((standing) => standing.mostly_substituted) &&
+      element("p", { className: "muted lead" }, "* The server made most of its moves, because it was absent or late."),
+  ];
+}
+
+/** Every line-up in a table, and the curves of those that are ticked. */
 function studyBrowser() {
-  const [menu, body, curves] = [element("select"), box(""), gallery()];
-  const node = box("stack", box("row", element("label", {}, "Game", menu)), body);
-  node.dataset.kept = "";
-  /** @type {Map<string, Study[]>} */
-  let groups = new Map();
+  const [filter, list, details, curves] = [element("input", { type: "search" }), box("tall"), box(""), gallery()];
+  const node = kept(box("stack", box("row", element("label", {}, "Find a game or an entrant", filter)), list, details));
+  /** @type {Study[]} */
+  let studies = [];
   let tolerance = 0;
+  /** Once the reader has chosen. @type {Set<string> | null} */
+  let ticked = null;
+  const keyOf = (/** @type {Study} */ study) => JSON.stringify([study.game, study.lineup]);
+  const found = () => {
+    const words = filter.value.toLowerCase().split(/\s+/);
+    return studies.filter((study) => words.every((word) => keyOf(study).toLowerCase().includes(word)));
+  };
+  const drawn = () =>
+    (ticked ? studies.filter((study) => ticked?.has(keyOf(study))) : found()).slice(0, CURVES_AT_ONCE);
+  const toggle = (/** @type {string} */ key) => {
+    ticked ??= new Set(drawn().map(keyOf));
+    if (!ticked.delete(key)) ticked = new Set([...ticked, key].slice(-CURVES_AT_ONCE));
+    show();
+  };
   const show = () => {
-    const studies = groups.get(menu.value) ?? [];
-    const rows = studies.map((study) => [
-      lineupOf(study),
+    const [shown, isOneGame] = [drawn(), studies.every((study) => study.game === studies[0].game)];
+    const tick = (/** @type {Study} */ study) => {
+      const onclick = () => toggle(keyOf(study));
+      const button = element("button", { className: "tick", value: keyOf(study), onclick }, lineupOf(study));
+      button.setAttribute("aria-pressed", String(shown.includes(study)));
+      return button;
+    };
+    const rows = found().map((study) => [
+      tick(study),
+      isOneGame ? null : study.game,
       100 * study.share_within,
       study.median_rounds_to_tolerance,
       study.median_rate,
     ]);
-    update(body, [
-      curves([bandChart(studies, "gap", tolerance), bandChart(studies, "distance")]),
-      table(["Line-up", "% of runs within tolerance", "From round", "Fitted rate"], rows),
-      studies.some((study) => study.outcomes.length > 0) && outcomesTable(studies),
+    const headings = [
+      `Line-up (up to ${CURVES_AT_ONCE} are drawn)`,
+      "Game",
+      "% of runs within tolerance",
+      "From round",
+      "Fitted rate",
+    ];
+    update(list, [rows.length > 0 ? table(headings, rows) : note("No line-up has that in its name.")]);
+    const mixesGames = shown.some((study) => study.game !== shown[0].game);
+    const named = shown.map((study) => (mixesGames ? { ...study, place: study.game } : study));
+    update(details, [
+      curves(shown.length > 0 ? [bandChart(named, "gap", tolerance), bandChart(named, "distance")] : []),
+      shown.some((study) => study.outcomes.length > 0) && outcomesTable(named),
     ]);
   };
-  menu.onchange = show;
-  return (/** @type {Study[]} */ studies, /** @type {number} */ share) => {
+  filter.oninput = show;
+  return (/** @type {Study[]} */ all, /** @type {number} */ share) => {
+    studies = all;
     tolerance = share;
-    groups = groupStudies(studies);
-    update(
-      menu,
-      [...groups.keys()].map((name) => element("option", { value: name }, name)),
-    );
     show();
     return node;
   };
@@ -100,49 +164,22 @@ function cancellations({ cancelled, cancellations: listed }) {
 /** Returns a function from a view to the page's parts. */
 export function tournamentPage() {
   const [top, browser] = [gallery(), studyBrowser()];
-  return (/** @type {TournamentView} */ { results, seed, partial, tournament }) => {
+  return (/** @type {TournamentView} */ view) => {
+    const { results, seed, partial, tournament } = view;
     const facts = [
-      tournament?.state,
+      tournament?.state === "waiting" ? "not started" : tournament?.state,
       `${countOf(results.played)} of ${countOf(results.matches)} matches`,
       `${countOf(results.rounds)} rounds each`,
       seed === null ? "seed secret until the end" : `seed ${seed}`,
-      tournament?.awaited.length && `not connected: ${tournament.awaited.join(", ")}`,
+      tournament?.awaited.length && `${tournament.awaited.length} not connected`,
     ];
-    const rows = results.standings.map((row, place) => [
-      place + 1,
-      row.agent,
-      row.mean_payoff,
-      row.ci_low,
-      row.ci_high,
-      row.swap_regret,
-      row.calibration_l1,
-      row.decision_bias,
-      row.substitutions || null,
-      row.forfeits || null,
-      row.cancelled || null,
-    ]);
     const failures = results.failures
       .slice(0, 5)
       .map((failure) => note(`${failure.game}, ${failure.lineup.join(" v ")}: ${failure.error}`));
     return [
       box("stack", box("", element("h1", {}, results.name || "Tournament"), note(facts.filter(Boolean).join(" · ")))),
-      top(standingsCharts(results)),
-      table(
-        [
-          "Place",
-          "Entrant",
-          "Payoff",
-          "95% from",
-          "to",
-          "Swap regret",
-          "Calibration",
-          "Decision bias",
-          "Substituted",
-          "Forfeits",
-          "Cancelled",
-        ],
-        rows,
-      ),
+      ...standingsParts(view),
+      top(standingsCharts(view)),
       ...(results.studies.length > 0
         ? [
             element("h2", {}, `Convergence to within ${d3.format("~%")(results.tolerance)} of the payoff range`),

@@ -6,7 +6,7 @@ declare const Plot: any;
 type Maybe = number | null;
 
 type Caller =
-  | { role: "owner" }
+  | { role: "owner"; has_token: boolean }
   | { role: "spectator" }
   | { role: "entrant"; tournament: string; name: string }
   | { role: "seat"; match: string; seat: number };
@@ -91,6 +91,7 @@ interface Summary {
     name: string | null;
     obedience: Maybe;
     forecaster: string | null;
+    guarantee: string;
     substitutions: number;
     diagrams: Diagrams;
   })[];
@@ -110,6 +111,46 @@ interface SeatView {
   actions: string[];
   outcomes: string[] | null;
   payoffs: number[][] | null;
+}
+
+interface Listing {
+  name: string;
+  about: string;
+  options?: { name: string; default: string }[];
+}
+
+interface PayoffTable {
+  players: string[];
+  actions: string[][];
+  payoffs: number[][];
+}
+
+interface Setting {
+  total_rounds: number;
+  seats: { seat: number; agent: string; entrant: string; view: SeatView }[];
+  table: PayoffTable | null;
+  has_outcomes: boolean;
+  subject: string | null;
+}
+
+interface PlayedRound {
+  round: number;
+  moves: { action: number; payoff: number; substituted: boolean }[];
+}
+
+/** The answer to a visit. With `waiting`, `ended` or `elsewhere` it has no turn. */
+interface Turn {
+  waiting?: true;
+  ended?: string;
+  elsewhere?: true;
+  submitted?: number;
+  match_id: string;
+  seat: number;
+  round: number;
+  forecast: number[];
+  best_response: Maybe;
+  recommendation: Maybe;
+  seconds_left: Maybe;
 }
 
 interface MatchInfo {
@@ -142,6 +183,7 @@ interface MatchView {
   seats: SeatView[];
   heat: Heat | null;
   crowd_size: Maybe;
+  table: PayoffTable | null;
   links: Link[] | null;
   link_count: number;
   recorded?: Recorded;
@@ -190,6 +232,7 @@ interface StudyView {
   rounds: number;
   tolerance: number;
   players: string[];
+  scale: string | null;
   lineups: { study: Study; heat: Heat | null; end_points: { outcome: number; payoffs: number[] }[] }[];
   polygon: number[][];
   target: number[] | null;
@@ -206,10 +249,15 @@ interface Standing {
   decision_bias: Maybe;
   substitutions: number;
   forfeits: number;
+  raw_payoff: Maybe;
+  seats: number;
+  mostly_substituted: boolean;
   cancelled: number;
 }
 
 interface TournamentView {
+  places: Maybe[];
+  roster?: { names: string[]; is_class: boolean } | null;
   seed: string | null;
   partial: boolean;
   tournament?: TournamentInfo;

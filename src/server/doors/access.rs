@@ -32,7 +32,8 @@ pub(super) fn of_web(reads: bool, route: &str) -> Need {
         // The page and its scripts hold no data, and must load so that they can ask for the token.
         (true, "/" | "/assets/{name}") => Need::Nothing,
         (true, "/api/caller" | "/api/catalogue" | "/api/matches" | "/api/matches/{id}") => Need::Watch,
-        (true, "/api/tournaments" | "/api/tournaments/{id}") => Need::Watch,
+        (true, "/api/matches/{id}/rounds") => Need::Watch,
+        (true, "/api/tournaments" | "/api/tournaments/{id}" | "/api/tournaments/{id}/csv") => Need::Watch,
         (true, "/metrics") => Need::Oversee,
         (false, "/api/matches/{id}/seat" | "/api/tournaments/{id}/enter") => Need::Play,
         _ => Need::Own,

@@ -12,41 +12,46 @@ use serde_json::{Value, json};
 
 use super::caller::Caller;
 use super::desk::Desk;
-use super::visit::visit;
+use super::web::{Answer, PAGE_SIZE, Parameters, Shared, Who};
 use super::web_error::Failure;
+use super::{classroom, people};
 use crate::base::error::error;
 use crate::base::text;
 use crate::report::page;
-use crate::rpc::pb::{self, command::Command};
+use crate::rpc::pb;
 use crate::server::matches::paging::Page;
 use crate::server::matches::reader::{self, Subject};
 use crate::store::Place;
 
-const PAGE_SIZE: u32 = 20;
 const MAX_BODY_BYTES: usize = 64 << 10;
+/// A file of 1 MiB in hexadecimal, and the rest of its form.
+const MAX_UPLOAD_BYTES: usize = 3 << 20;
 /// The charting library sets inline styles, and charts are saved by way of blob images.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src blob: data:; \
                       connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
-type Shared = State<Arc<Desk>>;
-type Who = Extension<Caller>;
-type Answer = Result<Json<Value>, Failure>;
-
 pub(crate) fn routes(desk: Arc<Desk>) -> Router {
+    let upload = DefaultBodyLimit::max(MAX_UPLOAD_BYTES);
     Router::new()
         .route("/", get(Html(page::DASHBOARD)))
         .route("/assets/{name}", get(asset))
         .route("/metrics", get(metrics))
         .route("/api/caller", get(who))
         .route("/api/catalogue", get(catalogue))
-        .route("/api/game", get(game))
+        .route("/api/game", get(game).post(classroom::preview).layer(upload))
         .route("/api/matches", get(matches).post(create))
         .route("/api/matches/{id}", get(one_match))
         .route("/api/matches/{id}/cancel", post(cancel))
-        .route("/api/matches/{id}/seat", post(seat))
-        .route("/api/tournaments", get(tournaments))
-        .route("/api/tournaments/{id}", get(one_tournament))
-        .route("/api/tournaments/{id}/enter", post(enter))
+        .route("/api/matches/{id}/seat", post(people::seat))
+        .route("/api/matches/{id}/rounds", get(people::rounds))
+        .route("/api/tournaments", get(classroom::list).post(classroom::create).layer(upload))
+        .route("/api/tournaments/{id}", get(classroom::show))
+        .route("/api/tournaments/{id}/csv", get(classroom::csv))
+        .route("/api/tournaments/{id}/enter", post(people::enter))
+        .route("/api/tournaments/{id}/invite", post(classroom::invite))
+        .route("/api/tournaments/{id}/start", post(classroom::start))
+        .route("/api/tournaments/{id}/cancel", post(classroom::cancel))
+        .route("/api/tournaments/{id}/delete", post(classroom::delete))
         .layer(DefaultBodyLimit::max(MAX_BODY_BYTES))
         .layer(axum::middleware::map_response(async |mut response: Response| {
             let headers = [
@@ -84,22 +89,15 @@ fn builtin(name: String) -> Option<pb::GameSource> {
     Some(pb::GameSource { source: Some(pb::game_source::Source::Name(name)), ..Default::default() })
 }
 
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct Parameters {
-    name: String,
-    page: String,
-}
-
 /// Lets the page offer only what the caller may do.
-async fn who(Extension(caller): Who) -> Json<Value> {
+async fn who(State(desk): Shared, Extension(caller): Who) -> Json<Value> {
     Json(match (&caller, caller.place()) {
         (_, Some(Place::Entrant { tournament, name })) => {
             json!({ "role": "entrant", "tournament": tournament, "name": name })
         }
         (_, Some(Place::Seat { match_id, seat })) => json!({ "role": "seat", "match": match_id, "seat": seat }),
         (Caller::Spectator, _) => json!({ "role": "spectator" }),
-        _ => json!({ "role": "owner" }),
+        _ => json!({ "role": "owner", "has_token": desk.options.token.is_some() }),
     })
 }
 
@@ -109,16 +107,11 @@ async fn catalogue() -> Json<Value> {
 
 async fn game(State(desk): Shared, Query(query): Query<Parameters>) -> Answer {
     let (game, _) = desk.game(builtin(query.name)).await?;
-    Ok(Json(json!({ "shape": game.shape() })))
+    Ok(Json(json!({ "shape": game.shape(), "is_crowd": game.is_crowd() })))
 }
 
 async fn matches(State(desk): Shared, Extension(caller): Who, Query(query): Query<Parameters>) -> Answer {
     let (items, next) = desk.list_matches(&caller, false, Page::new(PAGE_SIZE, &query.page)?).await?;
-    Ok(Json(json!({ "items": items, "next": next })))
-}
-
-async fn tournaments(State(desk): Shared, Extension(caller): Who, Query(query): Query<Parameters>) -> Answer {
-    let (items, next) = desk.list_tournaments(&caller, Page::new(PAGE_SIZE, &query.page)?).await?;
     Ok(Json(json!({ "items": items, "next": next })))
 }
 
@@ -159,40 +152,4 @@ async fn one_match(State(desk): Shared, Extension(caller): Who, Path(id): Path<S
     let mut view = desk.matches.cores.short.run(draw).await?;
     view["match"] = json!(found.status.info());
     Ok(Json(view))
-}
-
-async fn one_tournament(State(desk): Shared, Extension(caller): Who, Path(id): Path<String>) -> Answer {
-    caller.check_tournament(&id)?;
-    let (info, results) = desk.tournaments.results(&id).await?;
-    let mut view = page::tournament_view(results);
-    view["tournament"] = json!(info);
-    Ok(Json(view))
-}
-
-#[derive(Deserialize)]
-struct SeatForm {
-    seat: u32,
-    secret: String,
-    /// The round and the action.
-    play: Option<(u64, u32)>,
-}
-
-async fn seat(
-    State(desk): Shared,
-    Extension(caller): Who,
-    Path(match_id): Path<String>,
-    Json(form): Json<SeatForm>,
-) -> Answer {
-    let SeatForm { seat, secret, play } = form;
-    let join = pb::Join { match_id: match_id.clone(), seat: Some(seat), secret, name: "browser".into(), tag: 0 };
-    let played =
-        play.map(|(round, action)| Command::Move(pb::Move { match_id, seat, round, action, forecast: Vec::new() }));
-    let commands = [Command::Join(join)].into_iter().chain(played).collect();
-    Ok(Json(visit(&desk, caller, commands, play.map_or(0, |(round, _)| round)).await?))
-}
-
-/// Registers a key's entrant, and waits a little for one of its matches.
-async fn enter(State(desk): Shared, Extension(caller): Who, Path(tournament_id): Path<String>) -> Answer {
-    let register = Command::Register(pb::Register { tournament_id, ..Default::default() });
-    Ok(Json(visit(&desk, caller, vec![register], 0).await?))
 }

@@ -2,6 +2,7 @@
 
 mod access;
 mod caller;
+mod classroom;
 pub(super) mod dashboard;
 pub(super) mod desk;
 mod forecast;
@@ -9,8 +10,10 @@ pub(super) mod guard;
 pub(super) mod intake;
 pub(super) mod keys;
 pub(super) mod listener;
+mod people;
 mod seats;
 pub(super) mod service;
 mod visit;
+mod web;
 mod web_error;
 mod weight;

@@ -22,6 +22,8 @@ pub(super) struct SeatStream {
     desk: Arc<Desk>,
     caller: Caller,
     outbox: Arc<Outbox>,
+    /// Whether it is a browser's, which lasts one request.
+    pub is_visit: bool,
 }
 
 /// What a seat or a name is held by.
@@ -60,7 +62,7 @@ impl SeatStream {
     pub fn new(desk: &Arc<Desk>, caller: Caller) -> Result<(Self, Events)> {
         let events =
             Events::new(desk.places_for(&caller)?, &desk.matches.memory, desk.matches.metrics.refusals.clone());
-        Ok((Self { desk: desk.clone(), caller, outbox: events.outbox.clone() }, events))
+        Ok((Self { desk: desk.clone(), caller, outbox: events.outbox.clone(), is_visit: false }, events))
     }
 
     pub async fn carry_out(&self, commands: impl Iterator<Item = Option<command::Command>>) {
@@ -159,6 +161,9 @@ impl SeatStream {
         }
         ensure!(!name.is_empty(), Invalid, "give the entrant's name, or its key as the token");
         let Proof { secret, digest } = self.proof(secret)?;
-        self.desk.tournaments.register(pb::Registered { tournament_id, name, secret, tag }, digest, &self.outbox).await
+        self.desk
+            .tournaments
+            .register(pb::Registered { tournament_id, name, secret, tag }, digest, &self.outbox, self.is_visit)
+            .await
     }
 }

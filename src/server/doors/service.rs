@@ -15,6 +15,7 @@ use crate::rpc::pb::{self, equicast_service_server::EquicastService};
 use crate::rpc::requests;
 use crate::server::matches::paging::Page;
 use crate::server::matches::{reader, watch};
+use crate::server::resources::cores::unbroken;
 use crate::server::resources::outbox::Events;
 use crate::server::resources::streams::{self, Sink, Stream};
 use crate::server::tournaments::registry::Tournaments;
@@ -33,11 +34,6 @@ fn noted<T: Clone + Send + Sync + 'static>(request: &Request<impl Sized>) -> Res
 
 fn unwrap<T>(request: Request<T>) -> Result<(Caller, T)> {
     Ok((noted(&request)?, request.into_inner()))
-}
-
-/// Runs `work` to its end even if the caller leaves.
-async fn unbroken<T: Send + 'static>(work: impl Future<Output = Result<T>> + Send + 'static) -> Result<T> {
-    tokio::spawn(work).await.map_err(|cause| error!(Solver, "a task failed: {cause}"))?
 }
 
 impl Service {
@@ -205,6 +201,14 @@ impl EquicastService for Service {
         let page = Page::new(request.page_size, &request.page_token)?;
         let (tournaments, next_page_token) = mirror(self.0.list_tournaments(&caller, page).await?)?;
         Ok(pb::ListTournamentsResponse { tournaments, next_page_token }.into())
+    }
+
+    async fn start_tournament(
+        &self,
+        request: Request<pb::StartTournamentRequest>,
+    ) -> Answer<pb::StartTournamentResponse> {
+        let info = self.0.tournaments.start(&request.get_ref().tournament_id).await?;
+        Ok(pb::StartTournamentResponse { tournament: mirror(info)? }.into())
     }
 
     async fn cancel_tournament(

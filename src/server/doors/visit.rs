@@ -15,22 +15,38 @@ use crate::rpc::pb::{self, command::Command, event::Event};
 
 const POLL: Duration = Duration::from_secs(2);
 
-/// The first turn after round `played`, or the end.
+/// The first turn after round `played` that needs a move, or the end. With a join among the `commands`, only of that seat.
 pub(super) async fn visit(desk: &Arc<Desk>, caller: Caller, commands: Vec<Command>, played: u64) -> Result<Value> {
     let cut_off = desk.cut_off(&caller);
-    let (stream, mut events) = SeatStream::new(desk, caller)?;
-    let in_match = matches!(commands[0], Command::Join(_));
+    let (mut stream, mut events) = SeatStream::new(desk, caller)?;
+    stream.is_visit = true;
+    let joined = commands.iter().find_map(|command| match command {
+        Command::Join(join) => Some((join.match_id.clone(), join.seat())),
+        _ => None,
+    });
+    let is_joined =
+        |match_id: &str, seat| joined.as_ref().map(|(own_match, own_seat)| own_match == match_id && *own_seat == seat);
     stream.carry_out(commands.into_iter().map(Some)).await;
+    let mut waiting = json!({ "waiting": true });
     let read = async {
         while let Some(batch) = events.next().await {
-            for event in batch?.events.into_iter().filter_map(|event| event.event) {
+            // Another tab has come, or the key has been replaced, which the next request will learn.
+            let Ok(batch) = batch else { break };
+            for event in batch.events.into_iter().filter_map(|event| event.event) {
                 match event {
-                    Event::Turn(turn) if turn.round > played => return Ok(turn_view(turn)),
-                    Event::End(end) if in_match => {
+                    Event::Turn(turn)
+                        if turn.round > played && is_joined(&turn.match_id, turn.seat).unwrap_or(true) =>
+                    {
+                        if turn.submitted.is_none() || joined.is_none() {
+                            return Ok(turn_view(turn));
+                        }
+                        waiting = json!({ "waiting": true, "round": turn.round, "submitted": turn.submitted });
+                    }
+                    Event::End(end) if is_joined(&end.match_id, end.seat).unwrap_or(false) => {
                         return Ok(json!({ "ended": end.state, "last_actions": end.last_actions }));
                     }
-                    Event::TournamentEnd(end) => return Ok(json!({ "ended": end.state })),
-                    Event::Refusal(refusal) if kind(refusal.code.into()) != ErrorKind::WrongState => {
+                    Event::TournamentEnd(end) if joined.is_none() => return Ok(json!({ "ended": end.state })),
+                    Event::Refusal(refusal) if !is_passing(&refusal) => {
                         return Err(Error::new(kind(refusal.code.into()), refusal.message));
                     }
                     _ => (),
@@ -40,22 +56,31 @@ pub(super) async fn visit(desk: &Arc<Desk>, caller: Caller, commands: Vec<Comman
         std::future::pending().await
     };
     tokio::select! {
-        view = read => view,
-        error = cut_off => Err(error),
-        () = tokio::time::sleep(POLL) => Ok(json!({ "waiting": true })),
+        view = read => return view,
+        error = cut_off => return Err(error),
+        () = tokio::time::sleep(POLL) => (),
+    }
+    Ok(waiting)
+}
+
+/// A move that came late, or a seat that another tab has visited since. A join or a registration has a tag.
+fn is_passing(refusal: &pb::Refusal) -> bool {
+    match kind(refusal.code.into()) {
+        ErrorKind::WrongState => true,
+        ErrorKind::Denied => refusal.tag == 0,
+        _ => false,
     }
 }
 
-fn turn_view(
-    pb::Turn { match_id, seat, round, forecast, best_response, recommendation, last_actions, .. }: pb::Turn,
-) -> Value {
+fn turn_view(turn: pb::Turn) -> Value {
     json!({
-        "match_id": match_id,
-        "seat": seat,
-        "round": round,
-        "forecast": forecast,
-        "best_response": best_response,
-        "recommendation": recommendation,
-        "last_actions": last_actions,
+        "match_id": turn.match_id,
+        "seat": turn.seat,
+        "round": turn.round,
+        "forecast": turn.forecast,
+        "best_response": turn.best_response,
+        "recommendation": turn.recommendation,
+        "last_actions": turn.last_actions,
+        "seconds_left": turn.seconds_left,
     })
 }

@@ -1,4 +1,4 @@
-//! A match's game and its analysed result, for anyone who reads it.
+//! A match's game, its rounds and its analysed result, for anyone who reads it.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,16 +8,20 @@ use tokio::sync::oneshot;
 
 use super::registry::{Found, Matches};
 use crate::base::error::Result;
-use crate::engine::Summary;
 use crate::engine::analysis::Analyst;
+use crate::engine::{Round, Summary};
 use crate::game::Game;
 use crate::server::table::handle::{Command, Live, Pause};
 use crate::server::table::state::summary_from;
+use crate::store::{Cursor, Layout};
 
 /// How long a reader waits for a busy match before it is given the last stored checkpoint.
 const SUMMARY_PATIENCE: Duration = Duration::from_secs(10);
 /// How long it waits for a replay, which for most matches is over by then.
 const REPLAY_PATIENCE: Duration = Duration::from_millis(500);
+/// In a page of rounds.
+const MOST_ROUNDS: usize = 1000;
+const MOST_MOVES: usize = 1 << 20;
 
 /// A match's game, and the analyst that remembers its linear programs.
 #[derive(Clone)]
@@ -32,6 +36,30 @@ pub(crate) async fn subject(matches: &Matches, found: &Found) -> Result<Subject>
         Some(live) => Subject { game: live.game.clone(), analyst: live.analyst.clone() },
         None => Subject { game: matches.storage.with(move |store| store.game(key)).await?, analyst: Arc::default() },
     })
+}
+
+/// The stored rounds from `from` on, up to a page of them. There are none if the match does not keep them.
+pub(crate) async fn rounds(matches: &Matches, found: &Found, game: Arc<Game>, from: u64) -> Result<Vec<Round>> {
+    let (record, storage) = (found.status.record.clone(), matches.storage.clone());
+    let read = move || {
+        let most = MOST_ROUNDS.min(MOST_MOVES.div_ceil(game.seats()));
+        let (layout, mut rounds) = (Layout::of(&record.header.config(game)), Vec::new());
+        let is_wanted = |round: u64| round <= record.rounds && round < from.saturating_add(most as u64);
+        while let Some(next) = Some(from + rounds.len() as u64).filter(|&next| is_wanted(next)) {
+            let Some(chunk) = storage.now(|store| store.chunk(record.key, next))? else { break };
+            let (mut cursor, known) = (Cursor::new(chunk), rounds.len());
+            while !cursor.is_done() && is_wanted(cursor.next) {
+                let mut round = Round::default();
+                cursor.read(&layout, &mut round)?;
+                rounds.extend((round.round >= next).then_some(round));
+            }
+            if rounds.len() == known {
+                break;
+            }
+        }
+        Ok(rounds)
+    };
+    matches.cores.short.run(read).await
 }
 
 /// `None` if the match is in no state to say.

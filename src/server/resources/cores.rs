@@ -67,3 +67,8 @@ impl Cores {
         if analysis::is_quick(game) { &self.short } else { &self.long }
     }
 }
+
+/// Runs `work` to its end even if the caller leaves.
+pub(crate) async fn unbroken<T: Send + 'static>(work: impl Future<Output = Result<T>> + Send + 'static) -> Result<T> {
+    tokio::spawn(work).await.map_err(|cause| error!(Solver, "a task failed: {cause}"))?
+}

@@ -109,7 +109,8 @@ impl Seats {
     pub fn offer(&mut self, match_id: &str, engine: &Match, now: Instant) {
         self.clock.open_round(now);
         let round = engine.rounds() + 1;
-        for (seat, link) in self.held().filter(|(_, link)| link.offered != round) {
+        let held = self.links.iter_mut().enumerate().filter_map(|(seat, link)| Some((seat, link.as_mut()?)));
+        for (seat, link) in held.filter(|(_, link)| link.offered != round) {
             link.offered = round;
             let turn = engine.turn(seat, 0);
             link.outbox.push(Event::Turn(pb::Turn {
@@ -123,6 +124,8 @@ impl Seats {
                 substitutions: engine.substitutions(seat),
                 last_payoffs: if turn.game.is_crowd() { turn.last_payoffs.to_vec() } else { Vec::new() },
                 last_by_action: turn.last_by_action.to_vec(),
+                seconds_left: self.clock.due(seat).map(|due| due.saturating_duration_since(now).as_secs_f64()),
+                submitted: engine.submitted(seat).map(|action| action as u32),
             }));
         }
     }

@@ -16,11 +16,17 @@ pub(super) struct Contest {
     pub id: String,
     pub plan: Plan,
     pub entrants: Entrants,
+    pub started: Signal,
     pub cancelled: Signal,
     pub ended: Signal,
 }
 
 impl Contest {
+    /// How long an entrant that is away is waited for.
+    pub fn patience(&self) -> Duration {
+        Duration::from_secs_f64(self.plan.deadlines.join_seconds.unwrap_or_default())
+    }
+
     /// Stores results. Once the tournament is cancelled they go past `--max-disk`, so that it can end.
     pub fn keep(&self, store: &mut Store, results: &[(u64, String)]) -> Result<()> {
         let add = |store: &mut Store| store.add_results(self.key, results);

@@ -15,12 +15,17 @@ use crate::server::table::handle::{Arrival, Command, Live};
 use crate::store::State;
 use crate::tournament::Plan;
 
+/// A browser asks again and again, and counts as connected for this long after each time.
+const BETWEEN_VISITS: Duration = Duration::from_secs(4);
+
 struct Entrant {
     name: String,
     /// The digest of its key, once it has been invited.
     key: Option<String>,
     stream: Option<Engagement>,
-    /// Since when it has been away, if it has had no stream since.
+    /// Whether that stream is a browser's visit.
+    visits: bool,
+    /// It counts as away since no earlier than this.
     expected_since: Instant,
     /// Its open matches, by number and seat.
     seats: BTreeMap<(u64, usize), Arc<Live>>,
@@ -29,7 +34,9 @@ struct Entrant {
 impl Entrant {
     /// `None` while it is connected.
     fn away_since(&self) -> Option<Instant> {
-        self.stream.as_ref().map_or(Some(self.expected_since), |stream| stream.0.closed_at())
+        let Some(stream) = &self.stream else { return Some(self.expected_since) };
+        let closed = stream.0.closed_at().filter(|closed| !self.visits || closed.elapsed() > BETWEEN_VISITS)?;
+        Some(closed.max(self.expected_since))
     }
 
     fn seat(&self, seat: usize, live: &Live) {
@@ -61,8 +68,14 @@ impl Entrants {
     /// Each one's join deadline runs from `expected_since`.
     pub fn new(plan: &Plan, expected_since: Instant) -> Self {
         let remote = plan.entrants.iter().enumerate().filter(|(_, entrant)| entrant.is_remote());
-        let entrant =
-            |name: &str| Entrant { name: name.into(), key: None, stream: None, expected_since, seats: BTreeMap::new() };
+        let entrant = |name: &str| Entrant {
+            name: name.into(),
+            key: None,
+            stream: None,
+            visits: false,
+            expected_since,
+            seats: BTreeMap::new(),
+        };
         let entrants = remote.map(|(number, known)| (number, entrant(&known.name))).collect();
         Self { roll: Mutex::new(Roll { entrants, ended: None }), arrived: Notify::new() }
     }
@@ -78,6 +91,23 @@ impl Entrants {
         let mut names: Vec<_> = away.map(|entrant| entrant.name.clone()).collect();
         names.sort();
         names
+    }
+
+    /// Whether a program is connected under this name.
+    pub fn has_program(&self, name: &str) -> bool {
+        let roll = self.roll.lock();
+        roll.entrants.values().any(|entrant| entrant.name == name && !entrant.visits && entrant.away_since().is_none())
+    }
+
+    /// At the start, those who have never come are given up on until they do, and the others get their time afresh.
+    pub fn start(&self, patience: Duration, now: Instant) {
+        for entrant in self.roll.lock().entrants.values_mut() {
+            entrant.expected_since = match entrant.stream {
+                Some(_) => now,
+                // Just after a restart they have its grace to come back in.
+                None => entrant.expected_since.max(now).checked_sub(patience).unwrap_or(entrant.expected_since),
+            };
+        }
     }
 
     pub fn away_since(&self, entrant: usize) -> Option<Instant> {
@@ -131,7 +161,7 @@ impl Entrants {
     }
 
     /// Makes `outbox` the entrant's stream, answers it, and hands it the entrant's open matches.
-    pub fn register(&self, answer: pb::Registered, digest: &str, outbox: &Arc<Outbox>) -> Result<()> {
+    pub fn register(&self, answer: pb::Registered, digest: &str, outbox: &Arc<Outbox>, visits: bool) -> Result<()> {
         let mut roll = self.roll.lock();
         if let Some(state) = roll.ended {
             outbox.push(ended(&answer.tournament_id, state));
@@ -141,6 +171,7 @@ impl Entrants {
         let named = roll.entrants.values_mut().find(|entrant| entrant.name == answer.name && !outbox.is_closed());
         let Some(entrant) = named else { return Ok(()) };
         check_key(entrant, digest)?;
+        entrant.visits = visits;
         match entrant.stream.replace(Engagement::new(outbox)) {
             Some(before) if Arc::ptr_eq(&before.0, outbox) => outbox.waste(),
             Some(before) => before.0.close(error!(Denied, "another stream has registered as {}", quoted(&answer.name))),

@@ -29,6 +29,14 @@ const MAX_TOURNAMENTS: u64 = 32;
 const PAUSE_AFTER_FAULT: Duration = Duration::from_secs(2);
 const CANCEL_PATIENCE: Duration = Duration::from_secs(60);
 
+#[derive(serde::Serialize)]
+pub(crate) struct Roster {
+    /// Of the remote entrants.
+    names: Vec<String>,
+    /// Whether it is made for people, so that an entrant's link may enter it unasked.
+    is_class: bool,
+}
+
 pub(crate) struct Tournaments {
     running: DashMap<String, Arc<Contest>>,
     pub places: Quota,
@@ -72,7 +80,7 @@ impl Tournaments {
             let id = format!("t{}", fresh_token(5)?);
             let stored = this.storage.now(|store| store.create_tournament(&id, &bundle, &plan))?;
             let entrants = Entrants::new(&plan, Instant::now());
-            this.start(stored, plan, entrants, [place, memory]);
+            this.launch(stored, plan, entrants, [place, memory]);
             Ok(id)
         });
         self.info(&created.await?).await
@@ -88,7 +96,7 @@ impl Tournaments {
                     let entrants = Entrants::new(&plan, Instant::now() + RESTART_GRACE);
                     entrants.invite(&invited);
                     let shares = [self.places.force(1), self.memory.force(plan.bytes())];
-                    self.start(stored, plan, entrants, shares);
+                    self.launch(stored, plan, entrants, shares);
                 }
                 Err(error) => tracing::error!(id = stored.info.id, "cannot resume the tournament: {error}"),
             }
@@ -97,11 +105,21 @@ impl Tournaments {
     }
 
     /// It holds `shares` until it ends.
-    fn start(self: &Arc<Self>, stored: StoredTournament, plan: Plan, entrants: Entrants, shares: [Share; 2]) {
+    fn launch(self: &Arc<Self>, stored: StoredTournament, plan: Plan, entrants: Entrants, shares: [Share; 2]) {
         let (this, id) = (self.clone(), stored.info.id.clone());
-        tracing::info!(id, matches = stored.info.matches, "tournament started");
-        let contest =
-            Arc::new(Contest { key: stored.key, id, plan, entrants, cancelled: Signal::new(), ended: Signal::new() });
+        tracing::info!(id, matches = stored.info.matches, "tournament opened");
+        let contest = Arc::new(Contest {
+            key: stored.key,
+            id,
+            plan,
+            entrants,
+            started: Signal::new(),
+            cancelled: Signal::new(),
+            ended: Signal::new(),
+        });
+        if stored.info.state != State::Waiting {
+            contest.started.fire();
+        }
         self.running.insert(contest.id.clone(), contest.clone());
         self.shutdown.spawn_until(async move {
             // Only a database that cannot be read or written fails here.
@@ -118,6 +136,10 @@ impl Tournaments {
     }
 
     async fn run(self: &Arc<Self>, contest: &Arc<Contest>, stored: &StoredTournament) -> Result<()> {
+        tokio::select! {
+            () = contest.started.fired() => (),
+            () = contest.cancelled.fired() => (),
+        }
         let (stored, key) = (stored.clone(), stored.key);
         let played = Arc::new(self.storage.with(move |store| store.played(&stored)).await?);
         let director = Director::new(contest.clone(), self.matches.clone(), played.clone()).await?;
@@ -202,6 +224,31 @@ impl Tournaments {
         Ok((stored.into_iter().map(|stored| self.with_entrants(stored.info)).collect(), token))
     }
 
+    /// Starts one that waits for that. One that has started is left as it is.
+    pub async fn start(&self, id: &str) -> Result<TournamentInfo> {
+        if let Some(contest) = self.contest(id).filter(|contest| !contest.started.has_fired()) {
+            let start = move |store: &mut Store| {
+                store.start_tournament(contest.key)?;
+                contest.entrants.start(contest.patience(), Instant::now());
+                contest.started.fire();
+                Ok(())
+            };
+            self.storage.insist(start).await?;
+        }
+        self.info(id).await
+    }
+
+    /// `None` once it has ended.
+    pub fn roster(&self, id: &str) -> Option<Roster> {
+        let contest = self.contest(id)?;
+        let is_class = contest.plan.waves.is_some() || contest.plan.waits_for_start;
+        Some(Roster { names: contest.entrants.names(), is_class })
+    }
+
+    pub fn has_program(&self, id: &str, name: &str) -> bool {
+        self.contest(id).is_some_and(|contest| contest.entrants.has_program(name))
+    }
+
     pub async fn cancel(&self, id: &str) -> Result<TournamentInfo> {
         if let Some(contest) = self.contest(id) {
             contest.cancelled.fire();
@@ -221,7 +268,7 @@ impl Tournaments {
     /// Removes it with its matches.
     pub async fn delete(&self, id: &str) -> Result<()> {
         let StoredTournament { key, info, .. } = self.find(id).await?;
-        ensure!(!info.state.is_open(), WrongState, "tournament {id} is running; cancel it first");
+        ensure!(!info.state.is_open(), WrongState, "tournament {id} is {}; cancel it first", info.state);
         let part = move |store: &mut Store| match store.list_matches(Some(&info.id), i64::MAX, 1)?.first() {
             Some(record) if record.ending.is_none() => {
                 Err(error!(WrongState, "match {} is still open", record.header.id))
@@ -252,8 +299,15 @@ impl Tournaments {
         self.storage.insist(invite).await
     }
 
-    /// `answer` names the tournament and the entrant. `digest` is that of the caller's key or secret.
-    pub async fn register(&self, answer: pb::Registered, digest: String, outbox: &Arc<Outbox>) -> Result<()> {
+    /// `answer` names the tournament and the entrant. `digest` is that of the caller's key or secret. A browser
+    /// `visits`.
+    pub async fn register(
+        &self,
+        answer: pb::Registered,
+        digest: String,
+        outbox: &Arc<Outbox>,
+        visits: bool,
+    ) -> Result<()> {
         let Some(contest) = self.contest(&answer.tournament_id) else {
             let state = self.find(&answer.tournament_id).await?.info.state;
             if state.is_open() {
@@ -268,7 +322,7 @@ impl Tournaments {
         let (key, name, shown) = (contest.key, answer.name.clone(), digest.clone());
         let held = self.storage.insist(move |store| store.register(key, &name, &shown)).await?;
         ensure!(held == digest, Denied, "{} is registered already, and this is not its secret", quoted(&answer.name));
-        contest.entrants.register(answer, &digest, outbox)
+        contest.entrants.register(answer, &digest, outbox, visits)
     }
 }
 

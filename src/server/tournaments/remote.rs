@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use tokio::task::JoinSet;
 
@@ -90,8 +90,7 @@ impl Director {
 
     async fn open_what_is_ready(&mut self) {
         let contest = self.contest.clone();
-        let patience = Duration::from_secs_f64(contest.plan.deadlines.join_seconds.unwrap_or_default());
-        let ready = contest.entrants.ready(contest.plan.entrants.len(), patience, Instant::now());
+        let ready = contest.entrants.ready(contest.plan.entrants.len(), contest.patience(), Instant::now());
         while !contest.cancelled.has_fired()
             && self.may_add()
             && let Some(number) = self.schedule.next(&ready)

@@ -1,7 +1,7 @@
 //! Which of a tournament's matches with remote entrants to open next.
 //!
 //! Matches are queued by their party, the set of remote entrants that they need. Each party has its share of the open
-//! matches, so one who is slow or absent holds up only its own.
+//! matches, so one who is slow or absent holds up only its own. In waves an entrant has one match at a time, in order.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -25,6 +25,8 @@ pub(super) struct Schedule {
     share: usize,
     /// By entrant.
     open_for: Vec<usize>,
+    /// By entrant, in waves: its matches that are still to be opened.
+    queues: Option<Vec<VecDeque<u32>>>,
     open: usize,
     pending: usize,
     /// The party after the last one served.
@@ -36,11 +38,15 @@ impl Schedule {
     pub fn new(plan: &Plan, is_pending: impl Fn(u64) -> bool) -> Self {
         let (mut parties, mut numbers, mut party_of) = (Vec::new(), BTreeMap::new(), Vec::new());
         let mut memberships = vec![0; plan.entrants.len()];
+        let mut queues = plan.waves.map(|_| vec![VecDeque::new(); plan.entrants.len()]);
         for (first, lineup) in (0..).step_by(plan.repetitions as usize).zip(&plan.lineups) {
             let entrants = plan.remote_entrants(lineup);
             if entrants.is_empty() {
                 party_of.push(None);
                 continue;
+            }
+            if let Some(queues) = queues.as_mut().filter(|_| is_pending(first)) {
+                entrants.iter().for_each(|&entrant| queues[entrant].push_back(first as u32));
             }
             let party = *numbers.entry(entrants).or_insert_with_key(|entrants| {
                 entrants.iter().for_each(|&entrant| memberships[entrant] += 1);
@@ -60,6 +66,7 @@ impl Schedule {
             repetitions: plan.repetitions,
             parties,
             party_of,
+            queues,
         }
     }
 
@@ -74,7 +81,11 @@ impl Schedule {
     /// A match that has room to be opened, and all of whose entrants are `ready`.
     pub fn next(&self, ready: &[bool]) -> Option<u64> {
         let fits = |party: &&Party| {
-            let can_play = |&entrant: &usize| ready[entrant] && self.open_for[entrant] < MAX_OPEN_EACH;
+            let is_free = |entrant: usize| match &self.queues {
+                Some(queues) => self.open_for[entrant] == 0 && queues[entrant].front() == party.pending.front(),
+                None => self.open_for[entrant] < MAX_OPEN_EACH,
+            };
+            let can_play = |&entrant: &usize| ready[entrant] && is_free(entrant);
             party.open < self.share && party.entrants.iter().all(can_play)
         };
         let (before, after) = self.parties.split_at(self.cursor);
@@ -99,6 +110,9 @@ impl Schedule {
         if self.parties[index].pending.front() == Some(&(number as u32)) {
             self.parties[index].pending.pop_front();
             self.pending -= 1;
+            if let Some(queues) = &mut self.queues {
+                self.parties[index].entrants.iter().for_each(|&entrant| _ = queues[entrant].pop_front());
+            }
         }
         self.cursor = index + 1;
     }

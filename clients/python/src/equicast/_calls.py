@@ -265,6 +265,10 @@ def tournament_results(tournament_id: str) -> Call[TournamentResults]:
     )
 
 
+def start_tournament(tournament_id: str) -> Call[TournamentInfo]:
+    return Call(pb.StartTournamentRequest(tournament_id=tournament_id), lambda answer: convert(answer.tournament))
+
+
 def cancel_tournament(tournament_id: str) -> Call[TournamentInfo]:
     return Call(pb.CancelTournamentRequest(tournament_id=tournament_id), lambda answer: convert(answer.tournament))
 

@@ -138,7 +138,7 @@ def polygon(solution: Any, ax: Any, style: dict[str, Any]) -> None:
         raise EquicastError("the polygon of payoffs is traced for small games of two players")
     ax.fill(*np.transpose(solution.polygon), alpha=0.25, edgecolor="C0", label="all equilibria")
     ax.plot(*solution.payoffs, **{"marker": "o", "linestyle": "", "label": "this one"} | style)
-    ax.set(xlabel="Seat 0's payoff", ylabel="Seat 1's payoff")
+    ax.set(xlabel="Player 1's payoff", ylabel="Player 2's payoff")
     ax.legend()
 
 
@@ -149,7 +149,7 @@ def regrets(check: Any, ax: Any, style: dict[str, Any]) -> None:
 
 
 def _standings(results: Any, ax: Any, style: dict[str, Any]) -> None:
-    rows = [row for row in results.standings if row.mean_payoff is not None]
+    rows = [row for row in results.standings if row.mean_payoff is not None and not row.mostly_substituted]
     margins = [0 if row.ci_low is None else row.mean_payoff - row.ci_low for row in rows]
     ax.errorbar([row.mean_payoff for row in rows], range(len(rows)), xerr=margins, **{"fmt": "o", "capsize": 3} | style)
     ax.set_yticks(range(len(rows)), [_text(row.agent) for row in rows])
@@ -190,7 +190,7 @@ def _end_points(results: Any, ax: Any, style: dict[str, Any]) -> None:
         ax.scatter(*points.T, **{"label": f"{_text(end.name)} ({end.share:.0%})", "alpha": 0.6} | style)
     if results.mediator:
         ax.plot(*results.mediator.payoffs, "k+", markersize=12, label="the mediator's target")
-    ax.set(xlabel="Seat 0's mean payoff", ylabel="Seat 1's mean payoff")
+    ax.set(xlabel="Player 1's mean payoff", ylabel="Player 2's mean payoff")
     ax.legend()
 
 

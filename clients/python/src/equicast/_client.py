@@ -249,6 +249,10 @@ class Tournament:
         """New keys for these entrants, or for every remote one. Their old keys and secrets stop working."""
         return self._client._do(calls.invite_to_tournament(self.id, names))
 
+    def start(self) -> TournamentInfo:
+        """Starts a tournament whose file has `wait_for_start`."""
+        return self._client._do(calls.start_tournament(self.id))
+
     def results(self) -> TournamentResults:
         """The standings so far."""
         return self._client._do(calls.tournament_results(self.id))

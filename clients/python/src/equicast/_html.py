@@ -75,6 +75,8 @@ def tournament(result: Any) -> str:
         f"{result.name or 'Tournament'}: {result.played:,} of {result.matches:,} matches, {result.rounds:,} rounds each"
     )
     failed = [f"{result.failed:,} of the matches failed, and count in no figure."] if result.failed else []
+    if absent := [row.agent for row in result.standings if row.mostly_substituted]:
+        failed.append(f"Listed last, since the server made most of their moves: {', '.join(absent)}.")
     rows = ((row.agent, row.mean_payoff, row.ci_low, row.ci_high, row.swap_regret) for row in result.standings)
     return _page(title, failed, _table(["entrant", "payoff, from 0 to 1", "95% from", "to", "swap regret"], rows))
 

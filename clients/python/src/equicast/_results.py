@@ -367,6 +367,7 @@ class Standing:
     substitutions: int
     forfeits: int
     cancelled: int = 0
+    mostly_substituted: bool = False
 
 
 @dataclass(frozen=True)

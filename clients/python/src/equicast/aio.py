@@ -237,6 +237,9 @@ class Tournament:
             pass
         return await self.results()
 
+    async def start(self) -> TournamentInfo:
+        return await self._client._do(calls.start_tournament(self.id))
+
     async def cancel(self) -> TournamentInfo:
         return await self._client._do(calls.cancel_tournament(self.id))
 

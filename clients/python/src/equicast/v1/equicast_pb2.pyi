@@ -1888,6 +1888,8 @@ class Turn(google.protobuf.message.Message):
     RECOMMENDATION_FIELD_NUMBER: builtins.int
     LAST_PAYOFFS_FIELD_NUMBER: builtins.int
     LAST_BY_ACTION_FIELD_NUMBER: builtins.int
+    SECONDS_LEFT_FIELD_NUMBER: builtins.int
+    SUBMITTED_FIELD_NUMBER: builtins.int
     match_id: builtins.str
     seat: builtins.int
     round: builtins.int
@@ -1896,6 +1898,10 @@ class Turn(google.protobuf.message.Message):
     """The rounds so far in which the server moved for this seat."""
     recommendation: builtins.int
     """What the mediator tells this seat to play. Nobody else learns it until the round has resolved."""
+    seconds_left: builtins.float
+    """Until the server moves for this seat, if its clock is running."""
+    submitted: builtins.int
+    """The move that this seat has already made in this round, if it has come back since."""
     @property
     def forecast(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
         """The probability of each outcome. Empty, with no best response, if the seat has no adviser."""
@@ -1925,13 +1931,19 @@ class Turn(google.protobuf.message.Message):
         recommendation: builtins.int | None = ...,
         last_payoffs: collections.abc.Iterable[builtins.float] | None = ...,
         last_by_action: collections.abc.Iterable[builtins.float] | None = ...,
+        seconds_left: builtins.float | None = ...,
+        submitted: builtins.int | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_best_response", b"_best_response", "_recommendation", b"_recommendation", "best_response", b"best_response", "recommendation", b"recommendation"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_best_response", b"_best_response", "_recommendation", b"_recommendation", "best_response", b"best_response", "forecast", b"forecast", "last_actions", b"last_actions", "last_by_action", b"last_by_action", "last_payoffs", b"last_payoffs", "match_id", b"match_id", "recommendation", b"recommendation", "round", b"round", "seat", b"seat", "substitutions", b"substitutions"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_best_response", b"_best_response", "_recommendation", b"_recommendation", "_seconds_left", b"_seconds_left", "_submitted", b"_submitted", "best_response", b"best_response", "recommendation", b"recommendation", "seconds_left", b"seconds_left", "submitted", b"submitted"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_best_response", b"_best_response", "_recommendation", b"_recommendation", "_seconds_left", b"_seconds_left", "_submitted", b"_submitted", "best_response", b"best_response", "forecast", b"forecast", "last_actions", b"last_actions", "last_by_action", b"last_by_action", "last_payoffs", b"last_payoffs", "match_id", b"match_id", "recommendation", b"recommendation", "round", b"round", "seat", b"seat", "seconds_left", b"seconds_left", "submitted", b"submitted", "substitutions", b"substitutions"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_best_response", b"_best_response"]) -> typing.Literal["best_response"] | None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_recommendation", b"_recommendation"]) -> typing.Literal["recommendation"] | None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_seconds_left", b"_seconds_left"]) -> typing.Literal["seconds_left"] | None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_submitted", b"_submitted"]) -> typing.Literal["submitted"] | None: ...
 
 global___Turn = Turn
 
@@ -2217,6 +2229,7 @@ class Standing(google.protobuf.message.Message):
     SUBSTITUTIONS_FIELD_NUMBER: builtins.int
     FORFEITS_FIELD_NUMBER: builtins.int
     CANCELLED_FIELD_NUMBER: builtins.int
+    MOSTLY_SUBSTITUTED_FIELD_NUMBER: builtins.int
     agent: builtins.str
     mean_payoff: builtins.float
     ci_low: builtins.float
@@ -2229,6 +2242,8 @@ class Standing(google.protobuf.message.Message):
     substitutions: builtins.int
     forfeits: builtins.int
     cancelled: builtins.int
+    mostly_substituted: builtins.bool
+    """Whether the server made over half of its moves. It is then listed after those who played for themselves."""
     def __init__(
         self,
         *,
@@ -2244,9 +2259,10 @@ class Standing(google.protobuf.message.Message):
         substitutions: builtins.int = ...,
         forfeits: builtins.int = ...,
         cancelled: builtins.int = ...,
+        mostly_substituted: builtins.bool = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["_calibration_l1", b"_calibration_l1", "_ci_high", b"_ci_high", "_ci_low", b"_ci_low", "_decision_bias", b"_decision_bias", "_mean_payoff", b"_mean_payoff", "_raw_payoff", b"_raw_payoff", "_swap_regret", b"_swap_regret", "calibration_l1", b"calibration_l1", "ci_high", b"ci_high", "ci_low", b"ci_low", "decision_bias", b"decision_bias", "mean_payoff", b"mean_payoff", "raw_payoff", b"raw_payoff", "swap_regret", b"swap_regret"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_calibration_l1", b"_calibration_l1", "_ci_high", b"_ci_high", "_ci_low", b"_ci_low", "_decision_bias", b"_decision_bias", "_mean_payoff", b"_mean_payoff", "_raw_payoff", b"_raw_payoff", "_swap_regret", b"_swap_regret", "agent", b"agent", "calibration_l1", b"calibration_l1", "cancelled", b"cancelled", "ci_high", b"ci_high", "ci_low", b"ci_low", "decision_bias", b"decision_bias", "forfeits", b"forfeits", "mean_payoff", b"mean_payoff", "raw_payoff", b"raw_payoff", "seats", b"seats", "substitutions", b"substitutions", "swap_regret", b"swap_regret"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["_calibration_l1", b"_calibration_l1", "_ci_high", b"_ci_high", "_ci_low", b"_ci_low", "_decision_bias", b"_decision_bias", "_mean_payoff", b"_mean_payoff", "_raw_payoff", b"_raw_payoff", "_swap_regret", b"_swap_regret", "agent", b"agent", "calibration_l1", b"calibration_l1", "cancelled", b"cancelled", "ci_high", b"ci_high", "ci_low", b"ci_low", "decision_bias", b"decision_bias", "forfeits", b"forfeits", "mean_payoff", b"mean_payoff", "mostly_substituted", b"mostly_substituted", "raw_payoff", b"raw_payoff", "seats", b"seats", "substitutions", b"substitutions", "swap_regret", b"swap_regret"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_calibration_l1", b"_calibration_l1"]) -> typing.Literal["calibration_l1"] | None: ...
     @typing.overload
@@ -2567,7 +2583,7 @@ class Tournament(google.protobuf.message.Message):
     id: builtins.str
     name: builtins.str
     state: builtins.str
-    """"running", "finished", "cancelled" or "stopped"."""
+    """"running", "finished", "cancelled" or "stopped"; with `wait_for_start` in its file, first "waiting"."""
     matches: builtins.int
     played: builtins.int
     @property
@@ -2762,6 +2778,38 @@ class ListTournamentsResponse(google.protobuf.message.Message):
     def ClearField(self, field_name: typing.Literal["next_page_token", b"next_page_token", "tournaments", b"tournaments"]) -> None: ...
 
 global___ListTournamentsResponse = ListTournamentsResponse
+
+@typing.final
+class StartTournamentRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    TOURNAMENT_ID_FIELD_NUMBER: builtins.int
+    tournament_id: builtins.str
+    def __init__(
+        self,
+        *,
+        tournament_id: builtins.str = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["tournament_id", b"tournament_id"]) -> None: ...
+
+global___StartTournamentRequest = StartTournamentRequest
+
+@typing.final
+class StartTournamentResponse(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    TOURNAMENT_FIELD_NUMBER: builtins.int
+    @property
+    def tournament(self) -> global___Tournament: ...
+    def __init__(
+        self,
+        *,
+        tournament: global___Tournament | None = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["tournament", b"tournament"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["tournament", b"tournament"]) -> None: ...
+
+global___StartTournamentResponse = StartTournamentResponse
 
 @typing.final
 class CancelTournamentRequest(google.protobuf.message.Message):

@@ -1,0 +1,87 @@
+// What the charts share: their frame, their legend and their axes.
+
+import { figureOf, shorten } from "./dom.js";
+
+/** @typedef {import("./figure.js").Theme} Theme */
+
+/** The width of a letter, in pixels. */
+export const LETTER = 7;
+
+/** @param {Theme} theme @param {object} options */
+export function plot(theme, options) {
+  return Plot.plot({ style: { color: theme.ink, background: theme.card, fontSize: "12px" }, ...options });
+}
+
+/** Lays entries out in rows, and a plot below them. @param {[string, string, string?][]} entries @param {number} width */
+export function legend(entries, width) {
+  let [x, y] = [0, 10];
+  const places = entries.map(([name, colour, dash]) => {
+    const label = shorten(name, Math.floor((width - 40) / LETTER));
+    const length = 48 + LETTER * label.length;
+    if (x > 0 && x + length > width + 14) [x, y] = [0, y + 18];
+    x += length;
+    return { label, colour, dash, x: x - length + 2, y };
+  });
+  const mark = () => {
+    const group = d3.create("svg:g").attr("text-anchor", "start");
+    for (const { label, colour, dash, x, y } of places) {
+      if (dash === "dot" || dash === "ring") {
+        const paint = dash === "dot" ? colour : "none";
+        group
+          .append("circle")
+          .attr("cx", x + 14)
+          .attr("cy", y)
+          .attr("r", 4.5)
+          .attr("fill", paint)
+          .attr("stroke", colour)
+          .attr("stroke-width", 1.5);
+      } else {
+        group
+          .append("path")
+          .attr("d", `M${x},${y}h22`)
+          .attr("stroke", colour)
+          .attr("stroke-width", 2.5)
+          .attr("stroke-dasharray", dash);
+      }
+      group
+        .append("text")
+        .attr("x", x + 27)
+        .attr("y", y + 4)
+        .text(label);
+    }
+    return group.node();
+  };
+  return { mark, layout: { width, height: y + 288, marginTop: y + 24, marginLeft: 62, marginBottom: 42 } };
+}
+
+/** @param {number} value */
+export function powerLabel(value) {
+  const power = Math.round(Math.log10(value));
+  if (Math.abs(power) <= 3) return figureOf(value);
+  return `10${[...String(power)].map((digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[Number(digit)] ?? "⁻").join("")}`;
+}
+
+/** Up to `most` evenly spaced whole numbers from `low` to `high`. @param {number} low @param {number} high @param {number} most @returns {number[]} */
+export function powers(low, high, most) {
+  const all = d3.range(Math.ceil(low - 1e-9), Math.floor(high + 1e-9) + 1);
+  return all.filter((/** @type {number} */ power) => power % Math.ceil(all.length / most) === 0);
+}
+
+/** @param {number} value */
+export function compact(value) {
+  return value.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 });
+}
+
+/** @param {number} last @param {number} width */
+export function roundAxis(last, width) {
+  return {
+    type: "log",
+    domain: [1, last],
+    ticks: powers(0, Math.log10(last), width / 55).map((power) => 10 ** power),
+    tickFormat: powerLabel,
+    grid: true,
+    label: "Round",
+    labelAnchor: "center",
+    labelArrow: false,
+  };
+}

@@ -1,0 +1,61 @@
+// Two matches side by side.
+
+import { call, isOpen } from "./api.js";
+import { logLog, percentLabel } from "./curves.js";
+import { box, countOf, element, note, update } from "./dom.js";
+import { gallery } from "./figure.js";
+import { along, gapCaption, jointCharts, verdictBanner } from "./match.js";
+import { lineupOf } from "./study.js";
+
+/** What the players go by. @param {MatchView} view */
+function methodOf({ summary: { players } }) {
+  const [{ forecaster, agent, guarantee }] = players;
+  if (players.some((player) => (player.forecaster ?? player.agent) !== (forecaster ?? agent))) {
+    return lineupOf({ lineup: players.map((player) => player.forecaster ?? player.agent) });
+  }
+  if (forecaster === "fictitious") return "Fictitious play";
+  return guarantee.startsWith("calibrated") ? `Calibrated play (${forecaster})` : (forecaster ?? agent);
+}
+
+/** @param {MatchView[]} views */
+function gapsChart(views) {
+  const { summary } = d3.greatest(views, (/** @type {MatchView} */ view) => view.summary.rounds);
+  const curves = views.map((view) => ({
+    name: methodOf(view),
+    points: along(view.summary, (point) => point.relative_gap),
+  }));
+  const tolerance = { name: "Tolerance", points: along(summary, () => summary.verdict.tolerance), muted: true };
+  return {
+    title: "The gap to correlated equilibrium",
+    caption: gapCaption(summary),
+    draw: logLog("Gap", [...curves, tolerance], percentLabel),
+  };
+}
+
+/** @param {HTMLElement} main @param {Caller} _caller @param {...string} ids */
+export async function compareScreen(main, _caller, ...ids) {
+  const [top, joints] = [gallery(), ids.map(() => gallery())];
+  /** @param {MatchView & { match: MatchInfo }} view @param {number} index @param {MatchView[]} views */
+  const column = (view, index, views) => {
+    const { id, rounds, total_rounds: total } = view.match;
+    const high = Math.max(...views.flatMap(({ heat }) => heat?.joints[0] ?? []));
+    const text = "The share of rounds in which each profile was played. Both sides have one colour scale.";
+    return box(
+      "side",
+      element("h2", {}, element("a", { href: `#/matches/${id}` }, methodOf(view))),
+      note(`${countOf(rounds)} of ${countOf(total)} rounds`),
+      verdictBanner(view),
+      joints[index](view.heat && rounds > 0 ? jointCharts(view.heat, [["Joint play", text]], high) : []),
+    );
+  };
+  return async () => {
+    const views = await Promise.all(ids.map((id) => call(`matches/${id}`)));
+    const title = [...new Set(views.map((view) => view.summary.game || "Untitled game"))].join(" and ");
+    update(main, [
+      box("stack", element("h1", {}, `${title}, side by side`)),
+      top([gapsChart(views)]),
+      box("grid", ...views.map(column)),
+    ]);
+    return views.some((view) => isOpen(view.match.state));
+  };
+}

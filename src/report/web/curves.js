@@ -1,0 +1,105 @@
+// Curves against the round.
+
+import { compact, legend, plot, powerLabel, powers, roundAxis } from "./axes.js";
+import { figureOf } from "./dom.js";
+
+/** @typedef {{ name: string, points: [number, number | null][], band?: [number, number, number][], dashed?: boolean, muted?: boolean }} Curve */
+
+const DASHES = [undefined, "7 3", "2 3"];
+/** Anything less is rounding. */
+const LEAST_POSITIVE = 1e-12;
+
+/** A log axis for `values`, in powers of ten. If one of them is 0, that has a line of its own below a break. @param {number[]} values */
+function fallingScale(values) {
+  const positive = values.filter((value) => value > LEAST_POSITIVE);
+  const floor = Math.floor(Math.log10(d3.min(positive) ?? 0.01));
+  const top = Math.max(Math.log10(1.2 * (d3.max(positive) ?? 1)), floor + 1);
+  const zero = positive.length < values.length ? floor - 0.16 * (top - floor) : null;
+  return { floor, top, zero };
+}
+
+/** @param {number} share */
+export function percentLabel(share) {
+  return `${figureOf(100 * share)}%`;
+}
+
+/** On log-log axes. @param {string} label @param {Curve[]} all @param {(value: number) => string} format @returns {import("./figure.js").Draw} */
+export function logLog(label, all, format = powerLabel) {
+  const curves = all
+    .map((curve) => ({ ...curve, points: curve.points.filter((point) => point[1] !== null) }))
+    .filter((curve) => curve.points.length > 0);
+  const { floor, top, zero } = fallingScale(
+    curves.flatMap((curve) => [
+      ...curve.points.map((point) => point[1] ?? 0),
+      ...(curve.band ?? []).flatMap((row) => row.slice(1)),
+    ]),
+  );
+  const last = Math.max(10, ...curves.map((curve) => curve.points.at(-1)?.[0] ?? 0));
+  const placed = (/** @type {number} */ column) => (/** @type {number[]} */ row) =>
+    row[column] > LEAST_POSITIVE ? Math.log10(row[column]) : zero;
+  const breaks = zero === null ? [] : [(zero + floor) / 2];
+  return (width, theme) => {
+    const styles = curves.map((curve, index) => ({
+      stroke: curve.muted ? theme.muted : theme.series[index % theme.series.length],
+      strokeDasharray: curve.muted ? "2 3" : DASHES[curve.dashed ? 1 : Math.floor(index / theme.series.length) % 3],
+    }));
+    const key = legend(
+      curves.map((curve, index) => [curve.name, styles[index].stroke, styles[index].strokeDasharray]),
+      width,
+    );
+    const band = (/** @type {Curve} */ curve, /** @type {number} */ index) =>
+      curve.band &&
+      Plot.areaY(curve.band, { x: "0", y1: placed(1), y2: placed(2), fill: styles[index].stroke, fillOpacity: 0.16 });
+    const line = (/** @type {Curve} */ { points, muted }, /** @type {number} */ index) =>
+      Plot.line(points, {
+        x: "0",
+        y: placed(1),
+        strokeWidth: muted ? 1.5 : 2,
+        marker: points.length === 1,
+        ...styles[index],
+      });
+    return plot(theme, {
+      ...key.layout,
+      marginLeft: 72,
+      x: roundAxis(last, width),
+      y: {
+        domain: [zero ?? floor, top],
+        ticks: [...(zero === null ? [] : [zero]), ...powers(floor, top, 7)],
+        tickFormat: (/** @type {number} */ power) => (power === zero ? "0" : format(10 ** power)),
+        grid: true,
+        label,
+        labelAnchor: "center",
+        labelArrow: false,
+      },
+      marks: [
+        key.mark,
+        curves.map(band),
+        curves.map(line),
+        Plot.ruleY(breaks, { stroke: theme.card, strokeWidth: 5 }),
+        Plot.text(breaks, { y: Plot.identity, text: () => "≈", frameAnchor: "left", dx: -14, fill: theme.muted }),
+      ],
+    });
+  };
+}
+
+/** Curves against the round, which alone is on a log axis. @param {string} label @param {Curve[]} curves @returns {import("./figure.js").Draw} */
+export function linear(label, curves) {
+  const last = Math.max(10, ...curves.map((curve) => curve.points.at(-1)?.[0] ?? 0));
+  return (width, theme) => {
+    const key = legend(
+      curves.map((curve, index) => [curve.name, theme.series[index]]),
+      width,
+    );
+    return plot(theme, {
+      ...key.layout,
+      x: roundAxis(last, width),
+      y: { label, zero: true, grid: true, ticks: 5, tickFormat: compact, labelAnchor: "center", labelArrow: false },
+      marks: [
+        key.mark,
+        curves.map(({ points }, index) =>
+          Plot.line(points, { stroke: theme.series[index], strokeWidth: 2, marker: points.length === 1 }),
+        ),
+      ],
+    });
+  };
+}

@@ -1,0 +1,71 @@
+// An entrant's page: one match after another, until the tournament ends.
+
+import { call, isOpen, troubleBanner } from "./api.js";
+import { box, element, figureOf, note, update } from "./dom.js";
+import { playSeat } from "./seat.js";
+
+const WAITS = {
+  waiting: "You are in. Keep this page open: play begins when the tournament is started.",
+  running: "Keep this page open. If you have another match, it begins when its other players are free.",
+};
+
+/** @param {TournamentView} view @param {string} name */
+function standingOf({ results: { standings }, places, tournament }, name) {
+  const index = standings.findIndex((standing) => standing.agent === name);
+  const own = standings[index];
+  if (!own || own.mean_payoff === null) return "";
+  const ranked = places.filter((place) => place !== null).length;
+  const place = own.mostly_substituted
+    ? "You are not ranked, since the server made most of your moves."
+    : `Your place is ${places[index]} of ${ranked}.`;
+  return `${isOpen(tournament?.state) ? "So far you have" : "You"} earned ${figureOf(own.raw_payoff)} a round. ${place}`;
+}
+
+/** @param {HTMLElement} main @param {Caller} caller @param {string} id */
+export async function studentScreen(main, caller, id) {
+  if (caller.role !== "entrant") {
+    main.append(element("p", { className: "banner" }, "To play, open the link that you were given."));
+    return async () => false;
+  }
+  const [title, standing, last, slot] = [element("h1"), note(""), note(""), box("")];
+  const link = element("a", { href: `#/tournaments/${id}`, hidden: true }, "All the standings");
+  main.append(box("stack", title, standing, last), slot, link);
+  let [takesOver, isStale] = [false, true];
+  const say = (/** @type {string} */ text, /** @type {import("./dom.js").Child} */ more = null) =>
+    update(slot, [box("card stack", element("p", { role: "status" }, text), more)]);
+  return async () => {
+    /** @type {TournamentInfo} */
+    const { name, state } = (await call("tournaments")).items[0];
+    troubleBanner().hidden = true;
+    title.textContent = `${name || "Tournament"}: ${caller.name}`;
+    if (isStale || !isOpen(state)) standing.textContent = standingOf(await call(`tournaments/${id}`), caller.name);
+    isStale = false;
+    // Leaving this page is leaving the tournament, so nothing leads away from it until the end.
+    link.hidden = isOpen(state);
+    if (state !== "waiting" && state !== "running") {
+      say(`The tournament is ${state}.`);
+      return false;
+    }
+    if (!slot.querySelector(".elsewhere")) say(WAITS[state]);
+    /** @type {Turn} */
+    const turn = await call(`tournaments/${id}/enter`, { take_over: takesOver });
+    takesOver = false;
+    if (turn.elsewhere) {
+      const button = element(
+        "button",
+        { className: "elsewhere", onclick: () => (takesOver = true) },
+        "Play here in its place",
+      );
+      say("A program is playing under your name.", box("row", button));
+      return true;
+    }
+    if (turn.waiting || turn.ended) {
+      say(WAITS[state]);
+      return true;
+    }
+    const score = await playSeat(slot, turn.match_id, { seat: turn.seat });
+    if (score) last.textContent = `Your last match: ${score}`;
+    isStale = true;
+    return true;
+  };
+}

@@ -1,0 +1,131 @@
+// What a tournament's owner can do: hand out links, see who has come, start, stop and download.
+
+import { call, isOpen } from "./api.js";
+import { box, download, element, kept, note, table, update } from "./dom.js";
+import { dangerButton, problemLine } from "./fields.js";
+
+/** The server keeps no keys, so this browser does. @param {string} id @returns {Map<string, string>} */
+function linksOf(id) {
+  return new Map(JSON.parse(localStorage.getItem(`links ${id}`) ?? "[]"));
+}
+
+/** With no `names`, for everyone. @param {string} id @param {string[]} names */
+export async function makeLinks(id, names = []) {
+  const [invitations, links] = [await call(`tournaments/${id}/invite`, { names }), linksOf(id)];
+  for (const { entrant, link } of invitations) links.set(entrant, link);
+  localStorage.setItem(`links ${id}`, JSON.stringify([...links]));
+}
+
+/** @param {string} id @param {"standings" | "matches"} name */
+async function downloadCsv(id, name) {
+  // The mark makes a spreadsheet read the names as UTF-8.
+  const parts = ["\ufeff"];
+  for (let from = 0; from !== null;) {
+    const page = await call(`tournaments/${id}/csv?name=${name}&from=${from}`);
+    parts.push(page.csv);
+    from = page.next;
+  }
+  download(new Blob(parts, { type: "text/csv" }), `${name}.csv`);
+}
+
+/** @param {string} name @param {string} link */
+function linkCell(name, link) {
+  const input = element("input", { readOnly: true, defaultValue: link, onfocus: () => input.select() });
+  input.setAttribute("aria-label", `Link for ${name}`);
+  // The clipboard's own interface is there only over HTTPS.
+  const copy = () => [input.select(), document.execCommand("copy")];
+  return kept(box("link", input, element("button", { onclick: copy }, "Copy")));
+}
+
+/** @param {Map<string, string>} links @param {boolean} hasToken */
+function warnings(links, hasToken) {
+  const isLocal = [...links.values()].some((link) => /^(localhost|127\.|\[::1)/.test(new URL(link).hostname));
+  const warn = (/** @type {string} */ text) => element("p", { className: "toned warn" }, text);
+  return [
+    isLocal &&
+      warn(
+        "These links open only on the server's own computer. For phones, serve with --listen 0.0.0.0:50051, open this page by that computer's network address, and make new links.",
+      ),
+    !hasToken &&
+      warn("This server has no token, so anyone who reaches it can do all that you can. Serve with --token."),
+  ];
+}
+
+/** Returns a function from a view to the panel. @param {string} id @param {Caller} caller @param {() => Promise<unknown>} refresh */
+export function teacherPanel(id, caller, refresh) {
+  const [node, problem] = [kept(box("card stack")), problemLine()];
+  node.id = "controls";
+  const doing = (/** @type {() => unknown} */ work) => () =>
+    problem.attempt(async () => {
+      await work();
+      if (node.isConnected) await refresh();
+    });
+  const button = (/** @type {string} */ label, /** @type {() => unknown} */ work, className = "") =>
+    element("button", { className, onclick: doing(work) }, label);
+  /** @type {string[]} */
+  let away = [];
+  const start = () => {
+    const question = `Not here: ${away.join(", ")}.\n\nThe server will move for them until they come. Start?`;
+    return (away.length === 0 || confirm(question)) && call(`tournaments/${id}/start`, {});
+  };
+  const remove = async () => {
+    await call(`tournaments/${id}/delete`, {});
+    localStorage.removeItem(`links ${id}`);
+    node.remove();
+    location.hash = "#/";
+  };
+  const saveLinks = () => {
+    const lines = [...linksOf(id)].map(([name, link]) => `${name}\n${link}\n\n`);
+    download(new Blob(lines, { type: "text/plain" }), "links.txt");
+  };
+  const rosterParts = (/** @type {string[]} */ names) => {
+    const links = linksOf(id);
+    const row = (/** @type {string} */ name) => {
+      const [link, isHere] = [links.get(name), !away.includes(name)];
+      const renew = dangerButton(
+        "New link",
+        `Any link or key that ${name} has will stop working. Make a new one?`,
+        doing(() => makeLinks(id, [name])),
+      );
+      return [
+        name,
+        element("span", { className: isHere ? "toned good" : "muted" }, isHere ? "here" : "not here"),
+        link ? linkCell(name, link) : null,
+        Object.assign(renew, { value: name }),
+      ];
+    };
+    const renewAll = dangerButton(
+      "New links for all",
+      "Every link and key given out so far will stop working. Make new ones?",
+      doing(() => makeLinks(id)),
+    );
+    return [
+      element("h3", {}, `${names.length - away.length} of ${names.length} are here`),
+      away.length > 0 && element("p", {}, `Not here: ${away.join(", ")}`),
+      note("Give each person their own link. A program's key is the end of its link, after key=."),
+      ...warnings(links, caller.role === "owner" && caller.has_token),
+      box("tall roster", table(["Name", "Status", "Link", ""], names.map(row))),
+      box("row", links.size > 0 && button("Download links", saveLinks), renewAll),
+    ];
+  };
+  return (/** @type {TournamentView & { tournament: TournamentInfo }} */ { tournament, roster }) => {
+    const { state, played } = tournament;
+    away = tournament.awaited;
+    const ending = isOpen(state)
+      ? dangerButton(
+          "Cancel tournament",
+          "End this tournament for everyone? Its results so far are kept.",
+          doing(() => call(`tournaments/${id}/cancel`, {})),
+        )
+      : dangerButton("Delete tournament", "Delete this tournament and all its results for good?", doing(remove));
+    const actions = box(
+      "row",
+      state === "waiting" && button("Start", start, "primary"),
+      played > 0 && button("Download standings", () => downloadCsv(id, "standings")),
+      played > 0 && button("Download matches", () => downloadCsv(id, "matches")),
+      ending,
+    );
+    update(node, [actions, problem.node, ...(roster?.names.length && isOpen(state) ? rosterParts(roster.names) : [])]);
+    return node;
+  };
+}

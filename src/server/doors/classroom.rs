@@ -1,0 +1,198 @@
+//! The routes by which a tournament is made, run and read in the dashboard.
+
+use std::collections::HashMap;
+
+use axum::extract::{Path, Query, State};
+use axum::{Extension, Json};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::desk::Site;
+use super::web::{Answer, PAGE_SIZE, Parameters, Shared, Who};
+use crate::base::error::{Error, Result, ensure, error};
+use crate::base::text::{self, quoted};
+use crate::report::{files, page, seat};
+use crate::rpc::pb::{self, game_source::Source};
+use crate::server::matches::paging::Page;
+use crate::server::resources::cores::unbroken;
+
+const MAX_NAME_CHARS: usize = 80;
+
+#[derive(Deserialize)]
+pub(super) struct GameForm {
+    /// A built-in game, or the name of the file.
+    game: String,
+    /// In hexadecimal.
+    content: Option<String>,
+    /// How to read a file, in the words of the command line: `as=zero-sum`.
+    #[serde(default)]
+    options: Vec<(String, String)>,
+}
+
+impl GameForm {
+    fn content(&self) -> Result<Option<Vec<u8>>> {
+        self.content.as_ref().map(hex::decode).transpose().map_err(|_| error!(Invalid, "the file did not arrive whole"))
+    }
+
+    /// With none of the marks that a tournament's file would read as options or as a second file.
+    fn file_name(&self) -> String {
+        let name = self.game.replace([':', ',', '/', '\\'], " ");
+        if name.contains('.') { name } else { format!("{name}.txt") }
+    }
+
+    fn source(&self) -> Result<pb::GameSource> {
+        let Some(content) = self.content()? else {
+            return Ok(pb::GameSource { source: Some(Source::Name(self.game.clone())), ..Default::default() });
+        };
+        let mut options: HashMap<_, _> = self.options.iter().cloned().collect();
+        let matrix_as = options.remove("as").unwrap_or_default();
+        let file = pb::GameFile {
+            name: self.file_name(),
+            content,
+            options: options.into_iter().collect(),
+            others: Vec::new(),
+        };
+        Ok(pb::GameSource { source: Some(Source::File(file)), matrix_as })
+    }
+}
+
+/// A game as it would be read, so that the teacher can check it.
+pub(super) async fn preview(State(desk): Shared, Json(form): Json<GameForm>) -> Answer {
+    let (game, notices) = desk.game(Some(form.source()?)).await?;
+    Ok(Json(json!({ "seats": game.seats(), "table": seat::payoff_table(&game), "notices": notices })))
+}
+
+#[derive(Deserialize)]
+pub(super) struct ClassForm {
+    name: String,
+    game: GameForm,
+    people: Vec<String>,
+    agents: Vec<String>,
+    waves: u32,
+    rounds: u32,
+    move_seconds: f64,
+    join_seconds: f64,
+    advice: bool,
+    mediator: Option<String>,
+}
+
+impl ClassForm {
+    fn entrants(&self) -> Result<Vec<Value>> {
+        let seat = if self.advice { "remote" } else { "remote:forecaster=none" };
+        let (mut entrants, mut copies) = (Vec::new(), HashMap::new());
+        for name in &self.people {
+            ensure!(
+                (1..=MAX_NAME_CHARS).contains(&name.chars().count()),
+                Invalid,
+                "{} is not a name of 1 to {MAX_NAME_CHARS} characters",
+                quoted(name)
+            );
+            ensure!(
+                copies.insert(text::folded(name), 1).is_none(),
+                Invalid,
+                "{} is in the list twice; tell the two apart",
+                quoted(name)
+            );
+            entrants.push(json!({ "name": name, "agent": seat }));
+        }
+        for agent in &self.agents {
+            let copy = *copies.entry(text::folded(agent)).and_modify(|copy| *copy += 1).or_insert(1);
+            let name = if copy == 1 { agent.clone() } else { format!("{agent} {copy}") };
+            entrants.push(json!({ "name": name, "agent": agent }));
+        }
+        Ok(entrants)
+    }
+
+    /// The tournament's file, as a teacher might have written it.
+    fn request(&self) -> Result<pb::CreateTournamentRequest> {
+        let content = self.game.content()?;
+        let source = if content.is_some() { self.game.file_name() } else { self.game.game.clone() };
+        let mut game: HashMap<_, _> = self.game.options.iter().filter(|_| content.is_some()).cloned().collect();
+        game.extend(["name", "game"].map(|key| (key.into(), source.clone())));
+        let mut file = json!({
+            "name": self.name,
+            "games": [game],
+            "entrants": self.entrants()?,
+            "waves": self.waves,
+            "rounds": self.rounds,
+            "wait_for_start": true,
+            "deadlines": { "move_seconds": self.move_seconds, "join_seconds": self.join_seconds },
+        });
+        self.mediator.iter().for_each(|mediator| file["mediator"] = json!(mediator));
+        let toml = toml::to_string(&file).map_err(|cause| error!(Invalid, "{cause}"))?;
+        Ok(pb::CreateTournamentRequest {
+            toml,
+            files: content.map(|content| (source, content)).into_iter().collect(),
+            calibrated: None,
+        })
+    }
+}
+
+/// The teacher has never seen the file.
+fn without_line(error: Error) -> Error {
+    let (kind, text) = (error.kind(), error.to_string());
+    let cause = text.strip_prefix("line ").and_then(|rest| rest.split_once(": "));
+    cause.map_or(error, |(_, cause)| Error::new(kind, cause))
+}
+
+pub(super) async fn create(State(desk): Shared, Json(form): Json<ClassForm>) -> Answer {
+    Ok(Json(json!(desk.create_tournament(form.request()?).await.map_err(without_line)?)))
+}
+
+pub(super) async fn list(State(desk): Shared, Extension(caller): Who, Query(query): Query<Parameters>) -> Answer {
+    let (items, next) = desk.list_tournaments(&caller, Page::new(PAGE_SIZE, &query.page)?).await?;
+    Ok(Json(json!({ "items": items, "next": next })))
+}
+
+pub(super) async fn show(State(desk): Shared, Extension(caller): Who, Path(id): Path<String>) -> Answer {
+    caller.check_tournament(&id)?;
+    let (info, results) = desk.tournaments.results(&id).await?;
+    let mut view = page::tournament_view(results);
+    view["tournament"] = json!(info);
+    view["roster"] = json!(desk.tournaments.roster(&id));
+    Ok(Json(view))
+}
+
+/// The `standings`, or a page of the `matches`.
+pub(super) async fn csv(
+    State(desk): Shared,
+    Extension(caller): Who,
+    Path(id): Path<String>,
+    Query(query): Query<Parameters>,
+) -> Answer {
+    caller.check_tournament(&id)?;
+    let (csv, next) = match query.name.as_str() {
+        "matches" => desk.tournaments.rows(&id, query.from).await?,
+        _ => (files::standings_csv(&desk.tournaments.results(&id).await?.1)?, None),
+    };
+    Ok(Json(json!({ "csv": csv, "next": next })))
+}
+
+#[derive(Deserialize)]
+pub(super) struct InviteForm {
+    /// With none, every remote entrant.
+    #[serde(default)]
+    names: Vec<String>,
+}
+
+pub(super) async fn invite(
+    State(desk): Shared,
+    Extension(site): Extension<Site>,
+    Path(id): Path<String>,
+    Json(form): Json<InviteForm>,
+) -> Answer {
+    Ok(Json(json!(unbroken(async move { desk.invite_to_tournament(&id, form.names, &site).await }).await?)))
+}
+
+pub(super) async fn start(State(desk): Shared, Path(id): Path<String>) -> Answer {
+    Ok(Json(json!(desk.tournaments.start(&id).await?)))
+}
+
+pub(super) async fn cancel(State(desk): Shared, Path(id): Path<String>) -> Answer {
+    Ok(Json(json!(desk.tournaments.cancel(&id).await?)))
+}
+
+pub(super) async fn delete(State(desk): Shared, Path(id): Path<String>) -> Answer {
+    unbroken(async move { desk.delete_tournament(&id).await }).await?;
+    Ok(Json(json!({})))
+}

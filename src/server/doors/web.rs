@@ -1,0 +1,27 @@
+//! What the dashboard's routes take and give.
+
+use std::sync::Arc;
+
+use axum::extract::State;
+use axum::{Extension, Json};
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::caller::Caller;
+use super::desk::Desk;
+use super::web_error::Failure;
+
+pub(super) const PAGE_SIZE: u32 = 20;
+
+pub(super) type Shared = State<Arc<Desk>>;
+pub(super) type Who = Extension<Caller>;
+pub(super) type Answer = Result<Json<Value>, Failure>;
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub(super) struct Parameters {
+    pub name: String,
+    pub page: String,
+    pub seat: usize,
+    pub from: u64,
+}
