@@ -132,10 +132,9 @@ impl fmt::Display for Verdict {
                 out,
                 "Approaching: the gap is above {tolerance}, but over the rounds played it fell like T^{rate:.2}."
             ),
-            (_, _, Some(_)) => write!(
-                out,
-                "Not approaching: the gap is above {tolerance}, and in the latest rounds played it was not falling."
-            ),
+            (_, _, Some(_)) => {
+                write!(out, "Not approaching: the gap is above {tolerance}, and the rounds played show no steady fall.")
+            }
             (_, _, None) => {
                 write!(out, "Not approaching yet: the gap is above {tolerance}, with too few rounds to fit a rate.")
             }
