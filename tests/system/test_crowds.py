@@ -155,7 +155,7 @@ def test_a_network_worked_by_hand(roads, tmp_path):
     [
         (NET.rsplit("3 2", 1)[0], TRIPS, "says that it has 6 links, but it has 5"),
         (NET.replace("1 5 1 1 15", "1 5 1 1 x"), TRIPS, "line 8"),
-        (NET.replace("1 4 50", "1 4 0"), TRIPS, "capacity over 0"),
+        (NET.replace("1 4 50", "1 4 -1"), TRIPS, "may not be negative"),
         (NET, TRIPS + "Origin 2\n1 : 5;", "from 2 to 1, but no route"),
         (NET, TRIPS + "2 : 5;", "given twice"),
         (NET, NET, "a second file of its kind"),
@@ -166,6 +166,13 @@ def test_a_damaged_network_is_refused(roads, net, trips, cause):
         with open(name, "w") as file:
             file.write(text)
     assert cause in complaint("play", roads)
+
+
+@pytest.mark.parametrize("closed", ["1 4 0 1 0", "1 4 50 1 inf"])
+def test_a_closed_link_carries_nothing(roads, tmp_path, closed):
+    (tmp_path / "two_net.tntp").write_text(NET.replace("1 4 50 1 10", closed))
+    done = run("play", roads, "-n", 5, "--json")
+    assert json.loads(done.stdout)["traffic"]["flows"] == [0, 0, 150, 150, 0, 0] and "no capacity" in done.stderr
 
 
 @pytest.mark.shared

@@ -22,9 +22,14 @@ pub(crate) struct Link {
 }
 
 impl Link {
+    /// Files give the wrong way down a one-way street no capacity.
+    pub fn is_closed(&self) -> bool {
+        self.capacity == 0.0 && self.b > 0.0
+    }
+
     #[inline]
     pub fn time(&self, flow: f64) -> f64 {
-        if self.b == 0.0 {
+        if self.b == 0.0 || self.capacity == 0.0 {
             return self.free_time;
         }
         let load = flow / self.capacity;
@@ -44,7 +49,6 @@ impl Link {
             Invalid,
             "a link's capacity, time, b and power may not be negative"
         );
-        ensure!(self.capacity > 0.0 || self.b == 0.0, Invalid, "a link that can be congested needs a capacity over 0");
         Ok(())
     }
 }
@@ -77,9 +81,11 @@ impl Network {
             Limit,
             "the routes have over {MAX_STEPS} links in all, the limit"
         );
-        let is_real =
-            |route: &Vec<u32>| !route.is_empty() && route.iter().all(|&link| (link as usize) < self.links.len());
-        ensure!(routes().all(is_real), Invalid, "a route is empty, or has a link that the network lacks");
+        let is_real = |route: &Vec<u32>| {
+            !route.is_empty()
+                && route.iter().all(|&link| self.links.get(link as usize).is_some_and(|link| !link.is_closed()))
+        };
+        ensure!(routes().all(is_real), Invalid, "a route is empty, or has a link that is closed or missing");
         let players = self.journeys.iter().fold(0usize, |players, journey| players.saturating_add(journey.players));
         ensure!(players <= MAX_SEATS, Limit, "{players} players is over the limit of {MAX_SEATS}");
         ensure!(

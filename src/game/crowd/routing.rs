@@ -13,6 +13,8 @@ use crate::base::error::{Result, ensure, error};
 use crate::base::stop;
 
 const USUAL_PLAYERS: usize = 4000;
+/// Unless more are asked for.
+const MOST_USUAL_PLAYERS: usize = 8000;
 const MAX_ROUTES: usize = 8;
 /// The assignment takes as many steps as this much work allows, in links looked at, within these bounds.
 const WORK: usize = 200_000_000;
@@ -47,7 +49,9 @@ impl<'a> Map<'a> {
                     map.leaving.len() - 1
                 })
             });
-            map.leaving[ends[0]].push(index);
+            if !link.is_closed() {
+                map.leaving[ends[0]].push(index);
+            }
             map.ends.push(ends);
         }
         map
@@ -163,13 +167,16 @@ pub(crate) fn plan(
     ensure!(!trips.is_empty(), Invalid, "there are no trips between different zones");
     trips.sort_by_key(|trip| (trip.from, trip.to));
     let (pairs, vehicles) = (trips.len(), trips.iter().map(|trip| trip.vehicles.ceil()).sum::<f64>());
-    let usual = USUAL_PLAYERS.max(pairs + USUAL_PLAYERS / 2).min(vehicles as usize).min(MAX_SEATS);
+    let usual = USUAL_PLAYERS.max(pairs + USUAL_PLAYERS / 2).min(vehicles as usize).min(MOST_USUAL_PLAYERS);
     let players = players.unwrap_or(usual);
     ensure!((1..=MAX_SEATS).contains(&players), Limit, "players must be from 1 to {MAX_SEATS}, not {players}");
     let counts;
     if players < pairs {
         (trips, counts) = sample(&trips, players);
-        notices.push(format!("with {players} players, {} of the {pairs} pairs of zones stand for all", trips.len()));
+        notices.push(format!(
+            "with {players} players, {} of the {pairs} pairs of zones stand for all; --players sets how many",
+            trips.len()
+        ));
     } else {
         counts = split(&trips, players);
     }

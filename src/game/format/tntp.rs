@@ -88,8 +88,10 @@ impl<'a> File<'a> {
                     width.unwrap_or(0)
                 )));
             }
-            let (capacity, free_time, b, power) =
-                (self.number(capacity)?, self.number(free_time)?, self.number(b)?, self.number(power)?);
+            let is_endless = ["inf", "infinity"].iter().any(|word| free_time.eq_ignore_ascii_case(word));
+            let words = if is_endless { ["0", "0", "1", "1"] } else { [capacity, free_time, b, power] };
+            let [capacity, free_time, b, power] = words.map(|word| self.number(word));
+            let (capacity, free_time, b, power) = (capacity?, free_time?, b?, power?);
             links.push(Link { from: self.node(from)?, to: self.node(to)?, capacity, free_time, b, power });
             links[links.len() - 1].check().map_err(here)?;
             ensure!(links.len() <= MAX_LINKS, Limit, "a network has at most {MAX_LINKS} links");
@@ -178,6 +180,10 @@ pub(super) fn read(
         take().map_err(|error| error.within(name))?;
     }
     let ((links, first_through), trips) = network.zip(trips).ok_or_else(|| error!(Invalid, "{ADVICE}"))?;
+    let closed = links.iter().filter(|link| link.is_closed()).count();
+    if closed > 0 {
+        notices.push(format!("no route takes a link that has no capacity or an infinite time; the file has {closed}"));
+    }
     let mut network = routing::plan(links, first_through, trips, options.players, notices)?;
     network.coordinates = match coordinates.map(Ok).or_else(|| beside.map(|text| File::new(&text).coordinates())) {
         Some(Ok(coordinates)) => coordinates,
