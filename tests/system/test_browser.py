@@ -61,6 +61,22 @@ def test_a_person_plays_a_calibrated_agent(server, client, page):
     assert [played.actions[0] for played in client.match(client.matches()[0].id).watch()] == [1, 2, 0]
 
 
+@pytest.mark.parametrize(("game", "action"), [("el-farol", "Bar"), ("congestion", "Route 2")])
+def test_a_person_plays_in_a_crowd(server, client, page, game, action):
+    match = client.create_match(f"{game}:players=500", ["calibrated:count=rest", "remote"], 2)
+    page.goto(f"http://{server.address}/#/matches/{match.id}")
+    page.get_by_role("button", name="Play as Player 500").click()
+    for said in ("Round 1 of 2", "Round 2 of 2"):
+        expect(page.get_by_role("status")).to_contain_text(said)
+        expect(page.locator("#seat")).to_contain_text(
+            f"A forecast of {client.game(f'{game}:players=500').crowd.subject}"
+        )
+        page.get_by_role("button", name=action).click()
+    expect(page.get_by_role("status")).to_contain_text("finished")
+    score = float(page.locator(".score").inner_text().split()[-1])
+    assert score == pytest.approx(2 * match.summary().players[499].mean_payoff, rel=0.01)
+
+
 def test_titles_and_names_are_text(server, client, page):
     game = equicast.Game(client.game("shapley").payoffs, MARKUP, [MARKUP] * 2, [[MARKUP] * 3] * 2)
     match = client.create_match(game, ["remote", "calibrated"], 20)

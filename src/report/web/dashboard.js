@@ -20,9 +20,9 @@ let cameByLink = false;
 
 // A screen fills `main`, and returns a function that refreshes it and says whether it may still change.
 
-/** @param {Caller} caller @param {MatchInfo} match @param {number} seat */
-function mayTake(caller, match, seat) {
-  if (caller.role === "owner") return match.seats[seat].open || (isOpen(match.state) && hasSecret(match.id, seat));
+/** @param {Caller} caller @param {MatchInfo} match @param {MatchInfo["seats"][0]} place */
+function mayTake(caller, match, { seat, open }) {
+  if (caller.role === "owner") return open || (isOpen(match.state) && hasSecret(match.id, seat));
   return caller.role === "seat" && isOpen(match.state) && seat === caller.seat;
 }
 
@@ -37,11 +37,11 @@ async function matchScreen(main, caller, id) {
     const view = await call(`matches/${id}`);
     const [claim, open] = [caller.role === "spectator" ? null : claimOn(id), isOpen(view.match.state)];
     if (asked !== latest) return true;
-    const take = (/** @type {number} */ seat) => {
+    const take = (/** @type {{ seat: number }} */ { seat }) => {
       const onclick = () => [claimSeat(id, seat), refresh().catch(complain)];
       return element("button", { onclick }, `Play as ${view.seats[seat]?.name || `Player ${seat + 1}`}`);
     };
-    const free = [...view.match.seats.keys()].filter((seat) => !claim && mayTake(caller, view.match, seat));
+    const free = view.match.seats.filter((seat) => !claim && mayTake(caller, view.match, seat));
     const cancel = () => call(`matches/${id}/cancel`, {}).then(refresh).catch(complain);
     update(heading, [matchHeading(view)]);
     update(controls, [

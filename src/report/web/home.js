@@ -69,8 +69,9 @@ function startForm({ games, agents }) {
   );
 }
 
-/** @param {MatchInfo["seats"]} seats */
-function seatsText(seats) {
+/** @param {MatchInfo} info */
+function seatsText({ seats, seat_count: count }) {
+  if (count > seats.length) return `a crowd of ${countOf(count)}`;
   const names = seats.map((seat) => (seat.open ? "(open)" : seat.name || seat.agent));
   return names.length > MOST_SEAT_FIELDS ? lineupOf({ lineup: names }) : names.join(", ");
 }
@@ -110,7 +111,7 @@ export async function homeScreen(main, caller) {
       link("matches", info.id, info.game),
       info.state,
       `${countOf(info.rounds)} of ${countOf(info.total_rounds)}`,
-      seatsText(info.seats),
+      seatsText(info),
       element("code", {}, info.id),
     ],
   );

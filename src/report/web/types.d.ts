@@ -159,7 +159,8 @@ interface MatchInfo {
   rounds: number;
   total_rounds: number;
   game: string;
-  seats: { agent: string; name: string; open: boolean }[];
+  seats: { seat: number; agent: string; name: string; open: boolean }[];
+  seat_count: number;
   paused: string | null;
 }
 

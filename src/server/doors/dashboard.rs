@@ -17,12 +17,14 @@ use super::web_error::Failure;
 use super::{classroom, people};
 use crate::base::error::error;
 use crate::base::text;
+use crate::engine::is_remote;
 use crate::report::page;
 use crate::rpc::pb;
 use crate::server::matches::paging::Page;
 use crate::server::matches::reader::{self, Subject};
-use crate::store::Place;
+use crate::store::{MatchInfo, Place};
 
+const MOST_SEATS_LISTED: usize = 64;
 const MAX_BODY_BYTES: usize = 64 << 10;
 /// A file of 1 MiB in hexadecimal, and the rest of its form.
 const MAX_UPLOAD_BYTES: usize = 3 << 20;
@@ -110,9 +112,26 @@ async fn game(State(desk): Shared, Query(query): Query<Parameters>) -> Answer {
     Ok(Json(json!({ "shape": game.shape(), "is_crowd": game.is_crowd() })))
 }
 
+/// A crowd has too many seats to send on every look, so only its first remote ones are listed.
+fn match_facts(mut info: MatchInfo) -> Value {
+    let seats = std::mem::take(&mut info.seats);
+    let is_large = seats.len() > MOST_SEATS_LISTED;
+    if is_large {
+        info.shape.clear();
+    }
+    let listed =
+        seats.iter().enumerate().filter(|(_, seat)| !is_large || is_remote(&seat.agent)).take(MOST_SEATS_LISTED);
+    let mut facts = json!(info);
+    facts["seat_count"] = seats.len().into();
+    facts["seats"] = listed
+        .map(|(number, seat)| json!({ "seat": number, "agent": seat.agent, "name": seat.name, "open": seat.open }))
+        .collect();
+    facts
+}
+
 async fn matches(State(desk): Shared, Extension(caller): Who, Query(query): Query<Parameters>) -> Answer {
     let (items, next) = desk.list_matches(&caller, false, Page::new(PAGE_SIZE, &query.page)?).await?;
-    Ok(Json(json!({ "items": items, "next": next })))
+    Ok(Json(json!({ "items": items.into_iter().map(match_facts).collect::<Vec<_>>(), "next": next })))
 }
 
 /// The fields are text as typed, because a JavaScript number cannot hold every seed.
@@ -132,11 +151,11 @@ async fn create(State(desk): Shared, Json(form): Json<Form>) -> Answer {
         .map_err(|error| error.within("seed"))?;
     let request =
         pb::CreateMatchRequest { game: builtin(form.game), seats: form.seats, rounds, seed, ..Default::default() };
-    Ok(Json(json!(desk.create_match(request).await?.live.status.borrow().info())))
+    Ok(Json(match_facts(desk.create_match(request).await?.live.status.borrow().info())))
 }
 
 async fn cancel(State(desk): Shared, Path(id): Path<String>) -> Answer {
-    Ok(Json(json!(desk.matches.cancel(&id).await?)))
+    Ok(Json(match_facts(desk.matches.cancel(&id).await?)))
 }
 
 async fn one_match(State(desk): Shared, Extension(caller): Who, Path(id): Path<String>) -> Answer {
@@ -150,6 +169,6 @@ async fn one_match(State(desk): Shared, Extension(caller): Who, Path(id): Path<S
         analyst.check_unstopped().map(|()| view)
     };
     let mut view = desk.matches.cores.short.run(draw).await?;
-    view["match"] = json!(found.status.info());
+    view["match"] = match_facts(found.status.info());
     Ok(Json(view))
 }
