@@ -35,7 +35,8 @@ impl Method for Doubling {
     fn plan(&mut self, hint: &[f64]) -> Result<()> {
         if self.current.rounds() == 1 << self.regime {
             let next = Blackwell::new(in_regime(self.settings, self.regime + 1))?;
-            (self.finished_bound, self.current) = (self.summed_bound(), next);
+            self.finished_bound = self.summed_bound();
+            self.current = next;
             self.regime += 1;
         }
         self.current.plan(hint)

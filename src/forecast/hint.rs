@@ -61,7 +61,8 @@ impl Hint for Frequency {
         if self.total > 1e30 {
             // Dropping what has all but vanished keeps subnormal numbers, which are slow, out of every later loop.
             self.counts.iter_mut().for_each(|count| *count = if *count > 1.0 { *count / self.next } else { 0.0 });
-            (self.total, self.next) = (self.counts.iter().sum(), 1.0);
+            self.total = self.counts.iter().sum();
+            self.next = 1.0;
         }
     }
 }
