@@ -97,7 +97,8 @@ impl PayoffForecaster {
             self.response = numeric::argmax(&self.forecast);
             return Ok(self.response);
         }
-        let bound = self.noise / self.rounds;
+        // The potential then grows at about half the pace of the allowance. A tighter bound takes far finer mixes.
+        let bound = self.allowed / (4.0 * self.rounds);
         if self.mix.weights.is_empty() || self.worst_corner(&self.mix).1 > bound {
             self.mix = self.solve(bound)?;
         }
