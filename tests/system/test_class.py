@@ -41,7 +41,7 @@ def make_class(teacher, folder):
     expect(teacher.locator(".matrix tbody td")).to_have_text(["3, 3", "0, 5", "5, 0", "1, 1"])
     teacher.get_by_label("People and their programs").fill(f"{ZOE}\n{BEN}\n\n{ABSENT}\nsharer\ngrabber\n{ABSENT}")
     teacher.get_by_role("button", name="Add this agent").click()
-    for label, value in [("Waves", 3), ("Rounds in a match", 3), ("Seconds for a move", 120)]:
+    for label, value in [("Waves", 3), ("Rounds in a match", 3), ("Seconds for a move", 120), ("Seconds to wait", 20)]:
         teacher.get_by_label(label).fill(str(value))
     teacher.get_by_role("button", name="Make the tournament").click()
     expect(teacher.get_by_text("is in the list twice")).to_be_visible()
