@@ -146,7 +146,7 @@ def test_node_refuses_a_number_that_it_would_change(server, client, field):
 
 
 def test_node_takes_its_seat_back_after_an_error_in_its_loop(server, client):
-    match = client.create_match("chicken", "remote", 5, join_seconds=0.5)
+    match = client.create_match("chicken", ["remote", "fixed"], 5)
     loop = f'for await (const turn of client.join("{match.id}")) turn.play'
     done = node(server, f"try {{ {loop}(0, [2, 2]); }} catch {{ {loop}(1); }}")
     assert done.returncode == 0 and [played.actions[0] for played in match.watch()] == [1] * 5, done.stderr
