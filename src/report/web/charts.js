@@ -6,7 +6,7 @@ import { figureOf, shorten } from "./dom.js";
 const MOST_NODES_NAMED = 40;
 /** The room that a label needs beside the next, in pixels, when it is slanted and when it is upright. */
 const SLANTED_ROOM = 19;
-const UPRIGHT_ROOM = 11;
+const UPRIGHT_ROOM = 14;
 /** Past this many expected hits, the binomial distribution is taken as normal. */
 const MOST_HITS_SUMMED = 250;
 
